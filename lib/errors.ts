@@ -1,0 +1,56 @@
+import { inspect } from 'node:util';
+
+/** The stable `code` of every error that this package raises. */
+export type ErrorCode =
+  | 'ERR_HOG_INVALID_ARGUMENT'
+  | 'ERR_HOG_INVALID_IMAGE'
+  | 'ERR_HOG_IMAGE_TOO_SMALL'
+  | 'ERR_HOG_NO_DETECTOR'
+  | 'ERR_HOG_INVALID_MODEL'
+  | 'ERR_HOG_LIMIT'
+  | 'ERR_HOG_BUSY';
+
+export interface HogError extends Error {
+  code: ErrorCode;
+}
+
+export function hogError(code: ErrorCode, message: string, kind: ErrorConstructor = Error, cause?: unknown): HogError {
+  return Object.assign(new kind(message, cause === undefined ? undefined : { cause }), { code });
+}
+
+/** A short rendering of any value, for the "got …" of a message. */
+export function describe(value: unknown): string {
+  const text = inspect(value, {
+    depth: 1,
+    maxArrayLength: 6,
+    maxStringLength: 60,
+    breakLength: Number.POSITIVE_INFINITY,
+    compact: true,
+    customInspect: false,
+  });
+  return text.length > 120 ? `${text.slice(0, 117)}...` : text;
+}
+
+/** "`name` must be `needs`, got `value`", as a TypeError. */
+export function wrongType(
+  name: string,
+  needs: string,
+  value: unknown,
+  code: ErrorCode = 'ERR_HOG_INVALID_ARGUMENT',
+): HogError {
+  return hogError(code, `${name} must be ${needs}, got ${describe(value)}`, TypeError);
+}
+
+/** The same as a RangeError, for a value of the right type. */
+export function outOfRange(
+  name: string,
+  needs: string,
+  value: unknown,
+  code: ErrorCode = 'ERR_HOG_INVALID_ARGUMENT',
+): HogError {
+  return hogError(code, `${name} must be ${needs}, got ${describe(value)}`, RangeError);
+}
+
+export function limitExceeded(message: string): HogError {
+  return hogError('ERR_HOG_LIMIT', message, RangeError);
+}

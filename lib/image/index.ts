@@ -1,0 +1,1 @@
+export type { ColorSpace, Image, ImageLike, PixelFormat } from './pixels';

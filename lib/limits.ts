@@ -1,0 +1,34 @@
+import { limitExceeded } from './errors';
+
+// native/runtime/error.h and native/hog/engine.h repeat the figures that memory safety rests on.
+export const MAX_SIDE = 65_535;
+export const MAX_PIXELS = 2 ** 28;
+export const MAX_BYTES = 2 ** 31;
+export const MAX_LEVELS = 1024;
+export const MAX_BINS = 255;
+export const MAX_HITS = 1_000_000;
+export const MAX_MEAN_SHIFT_HITS = 20_000;
+export const MAX_MODEL_BYTES = 256 * 2 ** 20;
+export const MAX_MODEL_DEPTH = 32;
+
+export function checkImageSize(what: string, width: number, height: number): void {
+  if (width > MAX_SIDE || height > MAX_SIDE || width * height > MAX_PIXELS) {
+    throw limitExceeded(`${what} is ${width}x${height}; the limit is 65,535 pixels a side and 2^28 in all`);
+  }
+}
+
+interface ArrayKind<T> {
+  new (length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** A new typed array. Results are made here because V8 aborts when native code asks it for more than there is. */
+export function allocate<T>(kind: ArrayKind<T>, length: number, what = 'the result'): T {
+  const bytes = length * kind.BYTES_PER_ELEMENT;
+  if (bytes > MAX_BYTES) throw limitExceeded(`${what} would take ${bytes} bytes; the limit is 2 GiB a call`);
+  try {
+    return new kind(length);
+  } catch {
+    throw limitExceeded(`not enough memory for the ${bytes} bytes of ${what}`);
+  }
+}

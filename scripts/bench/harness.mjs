@@ -1,0 +1,59 @@
+// Shared by the benchmark's sections: contestants take turns, and the median of each is reported.
+import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
+import { fileURLToPath } from 'node:url';
+import { PYTHON } from '../../test/support/python.mjs';
+
+export function median(values) {
+  const sorted = [...values].sort((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** A contestant that runs `work` `repeats` times a turn and reports the milliseconds of one run. */
+export function timed(work, repeats = 1) {
+  return async () => {
+    const start = performance.now();
+    for (let run = 0; run < repeats; run++) {
+      const result = work();
+      if (result instanceof Promise) await result;
+    }
+    return (performance.now() - start) / repeats;
+  };
+}
+
+/** Each contestant is a function that takes one turn and gives its milliseconds. The first round only warms up. */
+export async function takeTurns(contestants, rounds = 11) {
+  const times = Object.fromEntries(Object.keys(contestants).map((name) => [name, []]));
+  for (let round = 0; round <= rounds; round++) {
+    for (const [name, turn] of Object.entries(contestants)) times[name].push(await turn());
+  }
+  return Object.fromEntries(Object.entries(times).map(([name, list]) => [name, median(list.slice(1))]));
+}
+
+/** Starts a Python script of this folder that answers each line of JSON with one; see peer.py. */
+export function startPeer(script) {
+  const child = spawn(PYTHON, [fileURLToPath(new URL(script, import.meta.url))], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
+  const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  return {
+    async call(name, args = {}) {
+      child.stdin.write(`${JSON.stringify({ name, args })}\n`);
+      const { value, done } = await lines.next();
+      if (done) throw new Error(`${script} ended early; is its Python package installed?`);
+      return JSON.parse(value);
+    },
+    stop: () => child.stdin.end(),
+  };
+}
+
+export const milliseconds = (value) => `${value >= 100 ? value.toFixed(0) : value.toPrecision(3)} ms`;
+export const ratio = (theirs, ours) => `${(theirs / ours).toFixed(1)}x`;
+
+/** Prints objects with the same keys as a Markdown table. */
+export function printTable(title, rows) {
+  const line = (cells) => `| ${cells.join(' | ')} |`;
+  const keys = Object.keys(rows[0]);
+  const body = rows.map((row) => line(keys.map((key) => row[key])));
+  console.log(['', `## ${title}`, '', line(keys), line(keys.map(() => '---')), ...body].join('\n'));
+}
