@@ -1,0 +1,37 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { EXIT_USAGE, exitStatusOf, reportFailure, VERSION } from './support';
+
+// Imported inside main(), so that a failure to load the addon is reported like any other.
+const COMMANDS: (() => Promise<{ register(program: Command): void }>)[] = [
+  // In the order of --help.
+  () => import('./info.js'),
+];
+
+async function main(): Promise<void> {
+  // Commands made with program.command() inherit these settings.
+  const program = new Command('simdhog')
+    .description('HOG features and sliding-window detection')
+    .version(VERSION)
+    .showHelpAfterError('(add --help for the usage)')
+    .exitOverride();
+  for (const load of COMMANDS) (await load()).register(program);
+  await program.parseAsync();
+}
+
+// A reader that has seen enough, as in `simdhog detect … | head`, is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') reportFailure(error, 'standard output');
+  process.exit();
+});
+process.stderr.on('error', () => {});
+
+main().catch((error: unknown) => {
+  if (error instanceof CommanderError) {
+    // Commander has printed the message already.
+    process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
+  } else {
+    reportFailure(error);
+    process.exitCode = exitStatusOf(error);
+  }
+});
