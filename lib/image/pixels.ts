@@ -1,79 +1,152 @@
-// Turns every accepted form of an image into one checked shape.
+// Turns every accepted form of an image into one checked shape. Every call passes through here, so a plain
+// { data, width, height } takes the shortest path.
 import { types } from 'node:util';
 import { isObject } from '../arguments';
-import { hogError, outOfRange, wrongType } from '../errors';
-import { checkImageSize } from '../limits';
+import { type HogError, hogError, outOfRange, wrongType } from '../errors';
+import { allocate, checkImageSize } from '../limits';
+import { fromForeign, fromSharp, notDecoded } from './foreign';
+import type { Bytes, Image, PixelFormat, Pixels, Samples } from './types';
 
-export type ColorSpace = 'gray' | 'HSV' | 'HLS' | 'Lab' | 'Luv' | 'YCrCb' | 'YUV';
-export type PixelFormat = 'rgb' | 'bgr' | 'rgba' | 'bgra' | ColorSpace;
+export type { Bytes, ColorSpace, Image, ImageLike, PixelFormat, Pixels, Samples } from './types';
 
-export type Bytes = Uint8Array | Uint8ClampedArray;
-export type Samples = Bytes | Uint16Array | Float32Array | Float64Array;
+type Fields = Record<string, unknown>;
 
-export interface Image<Data extends Samples = Bytes> {
-  data: Data;
-  width: number;
-  height: number;
-  format?: PixelFormat;
-  /** Without `format`: gray, rgb or rgba. With neither, the length of `data` tells. */
-  channels?: 1 | 3 | 4;
-  /** Bytes from row to row. */
-  stride?: number;
-}
-
-/** Whatever a function that takes an image accepts. */
-export type ImageLike<Data extends Samples = Bytes> = Image<Data>;
-
-/** A checked image, as the addon takes it. */
-export interface Pixels<Data extends Samples = Bytes> extends Required<Image<Data>> {
-  redFirst: boolean;
-}
-
+const CODE = 'ERR_HOG_INVALID_IMAGE';
 const CHANNELS = new Map<unknown, 1 | 3 | 4>([
   ['gray', 1],
+  ['rgb', 3],
+  ['bgr', 3],
   ['rgba', 4],
   ['bgra', 4],
-  ...['rgb', 'bgr', 'HSV', 'HLS', 'Lab', 'Luv', 'YCrCb', 'YUV'].map((format) => [format, 3] as const),
+  ...['HSV', 'HLS', 'Lab', 'Luv', 'YCrCb', 'YUV'].map((format) => [format, 3] as const),
 ]);
-const DEFAULT_FORMATS = new Map<unknown, PixelFormat>([
-  [1, 'gray'],
-  [3, 'rgb'],
-  [4, 'rgba'],
-]);
-const CODE = 'ERR_HOG_INVALID_IMAGE';
+const FILE_SIGNATURES = ['\xff\xd8\xff', '\x89PNG', 'GIF8', 'RIFF', 'II*\0', 'MM\0*'];
 
 function isBytes(data: unknown): data is Bytes {
   return types.isUint8Array(data) || types.isUint8ClampedArray(data);
 }
 
-function toSide(name: string, value: unknown): number {
-  if (Number.isInteger(value) && (value as number) >= 1) return value as number;
-  throw (typeof value === 'number' ? outOfRange : wrongType)(name, 'an integer of at least 1', value, CODE);
+function isSamples(data: unknown): data is Samples {
+  return isBytes(data) || types.isUint16Array(data) || types.isFloat32Array(data) || types.isFloat64Array(data);
+}
+
+function toCount(name: string, field: string, value: unknown): number {
+  if (Number.isSafeInteger(value) && (value as number) >= 1) return value as number;
+  throw (typeof value === 'number' ? outOfRange : wrongType)(
+    `${name}.${field}`,
+    'an integer of at least 1',
+    value,
+    CODE,
+  );
+}
+
+function wrongLength(name: string, data: Samples, needs: string): HogError {
+  const start = String.fromCharCode(data[0], data[1], data[2], data[3]);
+  if (FILE_SIGNATURES.some((signature) => start.startsWith(signature))) return notDecoded(name, "a file's bytes");
+  return hogError(CODE, `${name}.data must have ${needs}, got ${data.byteLength}`, RangeError);
+}
+
+function channelsFromLength(name: string, data: Samples, width: number, height: number, stride?: number): number {
+  const planeRow = width * data.BYTES_PER_ELEMENT;
+  const plane = planeRow * height;
+  if (stride === undefined) {
+    const channels = data.byteLength / plane;
+    if (channels === 1 || channels === 3 || channels === 4) return channels;
+    const lengths = `${plane}, ${plane * 3} or ${plane * 4} bytes`;
+    throw wrongLength(name, data, `${lengths} to be ${width}x${height} gray, rgb or rgba`);
+  }
+  // The last row tells, unless its padding could pass for further channels.
+  const room = Math.min(stride, data.byteLength - stride * (height - 1)) / planeRow;
+  if (room < 3) return 1;
+  if (room < 5) return Math.floor(room);
+  throw hogError(CODE, `${name} needs a format or channels, since its stride leaves them open`, TypeError);
+}
+
+/** 2 stands for gray with alpha. */
+function statedChannels(name: string, format: unknown, channels: unknown): number | undefined {
+  if (format === undefined) {
+    if (channels === undefined || channels === 1 || channels === 2 || channels === 3 || channels === 4) return channels;
+    throw (typeof channels === 'number' ? outOfRange : wrongType)(`${name}.channels`, '1, 3 or 4', channels, CODE);
+  }
+  const implied = CHANNELS.get(format);
+  if (implied === undefined) {
+    const needs = `one of '${[...CHANNELS.keys()].join("', '")}'`;
+    throw (typeof format === 'string' ? outOfRange : wrongType)(`${name}.format`, needs, format, CODE);
+  }
+  if (channels === undefined || channels === implied) return implied;
+  throw outOfRange(`${name}.channels`, `${implied} for the format '${format}'`, channels, CODE);
+}
+
+function grayWithoutAlpha(data: Samples, width: number, height: number, stride: number): Pixels<Samples> {
+  const wideKind = types.isUint16Array(data) ? Uint16Array : types.isFloat32Array(data) ? Float32Array : Float64Array;
+  const gray = allocate<Samples>(isBytes(data) ? Uint8Array : wideKind, width * height);
+  const step = stride / data.BYTES_PER_ELEMENT;
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) gray[y * width + x] = data[y * step + 2 * x];
+  }
+  return { data: gray, width, height, format: 'gray', channels: 1, stride: gray.byteLength / height, redFirst: false };
+}
+
+function fieldsOf(name: string, image: unknown): Fields {
+  // A Mat has rows, and a canvas has no array as its data; neither has both of these.
+  if (!isObject(image) || image.width === undefined || 'rows' in image || !ArrayBuffer.isView(image.data)) {
+    return fromForeign(name, image);
+  }
+  // { data, ...info } from sharp.
+  return image.format === 'raw' ? fromSharp(name, image.data, image) : image;
 }
 
 /** An image with 8-bit, 16-bit or float samples. */
 export function toAnyPixels(image: unknown, name = 'image'): Pixels<Samples> {
-  if (!isObject(image)) throw wrongType(name, '{ data, width, height }', image, CODE);
-  const { data } = image;
-  if (!(isBytes(data) || types.isUint16Array(data) || types.isFloat32Array(data) || types.isFloat64Array(data))) {
-    throw wrongType(`${name}.data`, 'a typed array', data, CODE);
+  const fields = fieldsOf(name, image);
+  const { data } = fields;
+  const stated = fields.format ?? undefined;
+  if (!isSamples(data)) {
+    throw wrongType(`${name}.data`, 'a Uint8Array (or, where supported, a Uint16Array or float array)', data, CODE);
   }
-  const width = toSide(`${name}.width`, image.width);
-  const height = toSide(`${name}.height`, image.height);
+  const width = toCount(name, 'width', fields.width);
+  const height = toCount(name, 'height', fields.height);
   checkImageSize(name, width, height);
-  const format = (image.format ?? DEFAULT_FORMATS.get(image.channels ?? data.length / (width * height))) as PixelFormat;
-  const channels = CHANNELS.get(format);
-  if (channels === undefined) throw hogError(CODE, `${name} needs a format, or 1, 3 or 4 channels`, RangeError);
-  const rowBytes = width * channels * data.BYTES_PER_ELEMENT;
-  const stride = toSide(`${name}.stride`, image.stride ?? rowBytes);
+  const givenStride = (fields.stride ?? undefined) === undefined ? undefined : toCount(name, 'stride', fields.stride);
+  const channels =
+    statedChannels(name, stated, fields.channels ?? undefined) ??
+    channelsFromLength(name, data, width, height, givenStride);
+
+  const sampleBytes = data.BYTES_PER_ELEMENT;
+  const rowBytes = width * channels * sampleBytes;
+  const stride = givenStride ?? rowBytes;
+  if (stride < rowBytes || stride % sampleBytes !== 0) {
+    throw outOfRange(`${name}.stride`, `at least a row's ${rowBytes} bytes, in whole samples`, stride, CODE);
+  }
   const needed = stride * (height - 1) + rowBytes;
-  if (data.byteLength < needed) throw outOfRange(`${name}.data`, `at least ${needed} bytes`, data.byteLength, CODE);
-  return { data, width, height, format, channels, stride, redFirst: format === 'rgb' || format === 'rgba' };
+  if (data.byteLength < needed) {
+    throw wrongLength(name, data, `at least ${needed} bytes for ${width}x${height}x${channels} samples`);
+  }
+  if (channels === 2) return grayWithoutAlpha(data, width, height, stride);
+  const format = (stated ?? (channels === 1 ? 'gray' : channels === 3 ? 'rgb' : 'rgba')) as PixelFormat;
+  const redFirst = format === 'rgb' || format === 'rgba';
+  return { data, width, height, format, channels: channels as 1 | 3 | 4, stride, redFirst };
 }
 
 /** An image with 8-bit samples. */
 export function toPixels(image: unknown, name = 'image'): Pixels {
   const pixels = toAnyPixels(image, name);
-  if (!isBytes(pixels.data)) throw wrongType(`${name}.data`, 'a Uint8Array or Uint8ClampedArray', pixels.data, CODE);
-  return pixels as Pixels;
+  if (isBytes(pixels.data)) return pixels as Pixels;
+  const got = `${pixels.data.BYTES_PER_ELEMENT * 8}-bit ones`;
+  throw hogError(CODE, `${name} must have 8-bit samples, in a Uint8Array or Uint8ClampedArray, got ${got}`, TypeError);
+}
+
+/** A black image without gaps between its rows. */
+export function newImage(width: number, height: number, format: PixelFormat): Required<Image<Uint8Array>> {
+  checkImageSize('the result', width, height);
+  const channels = CHANNELS.get(format) as 1 | 3 | 4;
+  const stride = width * channels;
+  return { data: allocate(Uint8Array, stride * height), width, height, format, channels, stride };
+}
+
+/** A copy without gaps between its rows. */
+export function copyOf({ data, width, height, format, stride }: Pixels): Required<Image<Uint8Array>> {
+  const copy = newImage(width, height, format);
+  for (let y = 0; y < height; y++) copy.data.set(data.subarray(y * stride, y * stride + copy.stride), y * copy.stride);
+  return copy;
 }

@@ -1,0 +1,77 @@
+import { readFile, stat } from 'node:fs/promises';
+import { types } from 'node:util';
+import { toInteger, toOptions } from '../arguments';
+import { type HogError, hogError, limitExceeded } from '../errors';
+import { checkImageSize, MAX_PIXELS } from '../limits';
+import { loadSharp, toImagePath } from './codec';
+import type { Image } from './types';
+
+export interface ReadImageOptions {
+  /** A larger image gets `ERR_HOG_LIMIT` before it is decoded. At most 2^28, which is the default. */
+  maxPixels?: number;
+}
+
+// Up to this size we read a file ourselves: libvips caches by file name, and takes a final [..] in one for options.
+// A larger file it streams, so that a video or an archive is refused from its first bytes.
+const LARGEST_BUFFERED_FILE = 64 * 2 ** 20;
+
+function unreadable(label: string, reason: string, cause?: unknown): HogError {
+  return hogError('ERR_HOG_INVALID_IMAGE', `cannot read ${label}: ${reason}`, Error, cause);
+}
+
+async function openFile(path: string): Promise<Buffer | string> {
+  const file = await stat(path);
+  if (!file.isFile()) throw new Error(file.isDirectory() ? 'it is a folder' : 'it is not a regular file');
+  return file.size > LARGEST_BUFFERED_FILE ? path : readFile(path);
+}
+
+function reasonFor(error: unknown): string {
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code === 'ENOENT') return 'there is no such file';
+  if (message.includes('unsupported image format')) return 'it is not a JPEG, PNG, WebP, GIF, TIFF, AVIF or SVG image';
+  return message.trim().split('\n')[0];
+}
+
+async function decode(input: Uint8Array | string, label: string, maxPixels: number): Promise<Required<Image<Buffer>>> {
+  if (input.length === 0) throw new Error('it is empty');
+  const sharp = loadSharp();
+  const header = await sharp(input, { limitInputPixels: false, failOn: 'error' }).metadata();
+  checkImageSize(label, header.width, header.height);
+  if (header.width * header.height > maxPixels) {
+    throw limitExceeded(`${label} is ${header.width}x${header.height}, more than the ${maxPixels} of maxPixels`);
+  }
+  // cv2.imread ignores colour profiles, but CMYK means little without one. Many cameras' files draw warnings.
+  const ignoreIcc = header.space !== 'cmyk';
+  const { data, info } = await sharp(input, {
+    limitInputPixels: maxPixels,
+    failOn: 'error',
+    autoOrient: true,
+    ignoreIcc,
+  })
+    .flatten({ background: 'white' })
+    .toColourspace('srgb')
+    .raw()
+    .toBuffer({ resolveWithObject: true });
+  if (info.channels !== 3) throw new Error(`it has ${info.channels} channels`);
+  return { data, width: info.width, height: info.height, format: 'rgb', channels: 3, stride: info.width * 3 };
+}
+
+/** Decodes a file, or a file's bytes, to upright 8-bit RGB. What is transparent becomes white. */
+export async function readImage(
+  source: string | URL | Uint8Array | ArrayBuffer,
+  options?: ReadImageOptions,
+): Promise<Required<Image<Buffer>>> {
+  const { maxPixels = MAX_PIXELS } = toOptions('readImage', options, ['maxPixels']);
+  const limit = Math.min(toInteger('maxPixels', maxPixels, 1, Number.MAX_SAFE_INTEGER), MAX_PIXELS);
+  const isBytes = types.isUint8Array(source) || types.isAnyArrayBuffer(source);
+  const path = isBytes ? undefined : toImagePath('source', source, "a path or a file's bytes");
+  const label = path ?? 'the image';
+  try {
+    // Bytes are copied at once, so that the caller may reuse or transfer them.
+    const bytes = types.isAnyArrayBuffer(source) ? new Uint8Array(source) : (source as Uint8Array);
+    return await decode(path === undefined ? Buffer.from(bytes) : await openFile(path), label, limit);
+  } catch (error) {
+    if ((error as HogError).code === 'ERR_HOG_LIMIT') throw error;
+    throw unreadable(label, reasonFor(error), error);
+  }
+}
