@@ -10,6 +10,10 @@ export const MAX_HITS = 1_000_000;
 export const MAX_MEAN_SHIFT_HITS = 20_000;
 export const MAX_MODEL_BYTES = 256 * 2 ** 20;
 export const MAX_MODEL_DEPTH = 32;
+/** The longest list of a model file. Written out, it stays within MAX_MODEL_BYTES. */
+export const MAX_MODEL_WEIGHTS = 2 ** 23;
+/** What a model file may hold besides comments and lists of numbers. */
+export const MAX_MODEL_OUTLINE = 2 ** 20;
 
 export function checkImageSize(what: string, width: number, height: number): void {
   if (width > MAX_SIDE || height > MAX_SIDE || width * height > MAX_PIXELS) {

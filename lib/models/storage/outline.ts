@@ -1,0 +1,113 @@
+// Nearly all of a model file is long lists of numbers, for which a general parser would build a syntax tree some
+// seventy times their size. The parsers get an outline instead, in which one word stands for each such run.
+import { MAX_MODEL_OUTLINE } from '../../limits';
+import type { ModelText } from '../model-text';
+import { DECIMAL, NOT_FINITE } from '../numbers';
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Something else to rewrite on the way, such as a comment. */
+export interface Rule {
+  /** A regular expression without capturing groups, for how it begins. */
+  opening: string;
+  /** Gives where it ends in the file, and the text that the outline has in its place. */
+  rewrite(file: ModelText, match: Span): { end: number; text: string };
+}
+
+const RUN_MARK = '\u00a7';
+const NUMBER = `(?:${DECIMAL}|${NOT_FINITE})(?![\\w.+#-])`;
+const LIST_GAP = String.raw`[\s,]{1,200}`;
+// The gap between the items of a YAML list that has one a line.
+const ITEM_GAP = String.raw`[ \r]{0,9}\n {0,200}- `;
+// Sizes and rectangles stay in the outline.
+const RUN_OPENING = `(?<![\\w.+-])${NUMBER}(?:(?:${LIST_GAP}${NUMBER}){4}|(?<gap>${ITEM_GAP})${NUMBER}(?:\\k<gap>${NUMBER}){3})`;
+// Room for the longest opening, so that one which begins within the limit is seen whole.
+const OPENING_ROOM = 8192;
+
+function endOfRun(text: string, from: number, gap: string): number {
+  const more = new RegExp(`(?:${gap}${NUMBER}){1,256}`, 'iy');
+  let end = from;
+  for (more.lastIndex = from; more.test(text); ) end = more.lastIndex;
+  return end;
+}
+
+export class Outline {
+  /** Its lines end in LF alone. */
+  readonly text: string;
+  readonly #runs: Span[] = [];
+  /** Pairs of offsets, in the outline and in the file, at which the two fall into step again. */
+  readonly #anchors: number[] = [0, 0];
+
+  constructor(
+    readonly file: ModelText,
+    rules: readonly Rule[],
+  ) {
+    const source = file.text;
+    const openings = [...rules.map((rule) => rule.opening), RUN_OPENING];
+    const next = new RegExp(openings.map((opening) => `(${opening})`).join('|'), 'gim');
+    let text = '';
+    for (let at = 0; at < source.length; ) {
+      next.lastIndex = at;
+      const match = next.exec(source.slice(0, at + MAX_MODEL_OUTLINE - text.length + OPENING_ROOM));
+      const start = match?.index ?? source.length;
+      if (text.length + start - at > MAX_MODEL_OUTLINE) {
+        throw file.beyondLimit(
+          'the file has more than 1 MiB of text besides its lists of numbers, which is the limit',
+          at,
+        );
+      }
+      text += source.slice(at, start);
+      if (!match) break;
+      const span = { start, end: next.lastIndex };
+      const rule = rules.find((_, index) => match[index + 1] !== undefined);
+      const rewritten = rule ? rule.rewrite(file, span) : this.#liftRun(span, match.groups?.gap ?? LIST_GAP);
+      text += rewritten.text;
+      at = rewritten.end;
+      this.#anchors.push(text.length, at);
+    }
+    this.text = text.replaceAll('\r\n', ' \n').replaceAll('\r', '\n');
+  }
+
+  /** The stretch of the file that `word` stands for, if it stands for one. */
+  runOf(word: string): Span | undefined {
+    return word.startsWith(RUN_MARK) ? this.#runs[Number(word.slice(1))] : undefined;
+  }
+
+  /** Where an offset in the outline lies in the file. */
+  fileOffset(offset: number): number {
+    const anchors = this.#anchors;
+    let low = 0;
+    for (let high = anchors.length / 2; high - low > 1; ) {
+      const middle = (low + high) >> 1;
+      if (anchors[2 * middle] <= offset) low = middle;
+      else high = middle;
+    }
+    return anchors[2 * low + 1] + offset - anchors[2 * low];
+  }
+
+  #liftRun({ start, end: from }: Span, gap: string): { end: number; text: string } {
+    const end = endOfRun(this.file.text, from, gap);
+    return { end, text: `${RUN_MARK}${this.#runs.push({ start, end }) - 1}` };
+  }
+}
+
+export function lineComment(opening: string): Rule {
+  return { opening, rewrite: (file, match) => ({ end: file.endOfLine(match.end), text: ' ' }) };
+}
+
+export function blockComment(opening: string, closing: string): Rule {
+  const rewrite: Rule['rewrite'] = (file, match) => {
+    const end = file.text.indexOf(closing, match.end);
+    if (end < 0) throw file.truncated(`before the ${closing} of line ${file.lineAt(match.start)}`);
+    return { end: end + closing.length, text: ' ' };
+  };
+  return { opening, rewrite };
+}
+
+/** Keeps text, such as a quoted string, in which the other rules must not look. */
+export function verbatim(opening: string): Rule {
+  return { opening, rewrite: (file, { start, end }) => ({ end, text: file.text.slice(start, end) }) };
+}

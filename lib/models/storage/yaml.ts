@@ -1,0 +1,81 @@
+// OpenCV's YAML, and its JSON, which has comments and numbers like `4.` and so is no JSON but is YAML.
+import type * as Yaml from 'yaml';
+import { MAX_MODEL_DEPTH } from '../../limits';
+import type { ModelText } from '../model-text';
+import { Field, type StorageNode } from './field';
+import { blockComment, lineComment, Outline, type Rule, verbatim } from './outline';
+
+const DOUBLE_QUOTED = verbatim(String.raw`"(?:[^"\\\r\n]|\\.){0,1000}"`);
+
+const JSON_RULES: Rule[] = [DOUBLE_QUOTED, lineComment('//'), blockComment(String.raw`/\*`, '*/')];
+
+const YAML_RULES: Rule[] = [
+  DOUBLE_QUOTED,
+  verbatim(String.raw`(?<!\w)'[^'\r\n]{0,1000}'`),
+  lineComment(String.raw`(?<![^\s,])#|%YAML`),
+  // OpenCV leaves out the space after a key, as in `{ type:LINEAR }`.
+  {
+    opening: String.raw`:(?=\S)(?<=(?:^|[{,]) {0,200}[a-z_][\w-]{0,200}:)`,
+    rewrite: (_file, { end }) => ({ end, text: ': ' }),
+  },
+];
+
+/** The syntax tree, given up as soon as it gets too deep. */
+function* tokensOf(yaml: typeof Yaml, outline: Outline): Generator<Yaml.CST.Token> {
+  const parser = new yaml.Parser();
+  for (const lexeme of new yaml.Lexer().lex(outline.text)) {
+    for (const token of parser.next(lexeme)) {
+      if (token.type === 'error')
+        throw outline.file.invalid(token.message.slice(0, 100), outline.fileOffset(token.offset));
+      yield token;
+    }
+    // The stack also holds the document, and may hold a scalar.
+    if (parser.stack.length > MAX_MODEL_DEPTH + 2) throw outline.file.tooDeep(outline.fileOffset(parser.offset));
+  }
+  const open = parser.stack.findLast((token) => token.type === 'flow-collection' && token.end.length === 0);
+  if (open) {
+    const line = outline.file.lineAt(outline.fileOffset(open.offset));
+    throw outline.file.truncated(`before the bracket on line ${line} is closed`);
+  }
+  yield* parser.end();
+}
+
+function toNode(yaml: typeof Yaml, outline: Outline, value: unknown, depth: number): StorageNode {
+  if (!yaml.isNode(value)) return { offset: outline.text.length, text: '' };
+  const offset = value.range?.[0] ?? 0;
+  if (yaml.isAlias(value)) {
+    throw outline.file.invalid(
+      'YAML aliases are not read, here or by OpenCV; write the value out',
+      outline.fileOffset(offset),
+    );
+  }
+  const type = value.tag?.replace(/^tag:yaml\.org,2002:|^!/, '');
+  if (yaml.isScalar(value)) return { offset, type, text: String(value.value ?? '') };
+  if (depth > MAX_MODEL_DEPTH) throw outline.file.tooDeep(outline.fileOffset(offset));
+  const child = (item: unknown): StorageNode => toNode(yaml, outline, item, depth + 1);
+  if (yaml.isSeq(value)) return { offset, type, items: value.items.map(child) };
+  return { offset, type, entries: value.items.map((pair) => [child(pair.key).text ?? '', child(pair.value)]) };
+}
+
+export function parseYaml(file: ModelText, syntax: 'yaml' | 'json'): Field {
+  const yaml: typeof Yaml = require('yaml');
+  const outline = new Outline(file, syntax === 'json' ? JSON_RULES : YAML_RULES);
+  // The check for unique keys is quadratic; Field makes it for the keys that are read.
+  const composer = new yaml.Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
+  const roots: StorageNode[] = [];
+  // Appending to a file, OpenCV starts a new document.
+  for (const document of composer.compose(tokensOf(yaml, outline))) {
+    const [error] = document.errors;
+    if (error) {
+      if (!/[\r\n]\s*\S/.test(outline.text.slice(error.pos[0]).trim()) && !/\n *$/.test(outline.text)) {
+        throw file.truncated('in the middle of an entry');
+      }
+      throw file.invalid(
+        `broken ${syntax.toUpperCase()}: ${error.message.slice(0, 100)}`,
+        outline.fileOffset(error.pos[0]),
+      );
+    }
+    roots.push(toNode(yaml, outline, document.contents, 1));
+  }
+  return new Field(outline, { offset: 0, entries: roots.flatMap((root) => root.entries ?? []) }, 'the top level');
+}
