@@ -1,0 +1,4 @@
+export { type ClassWeight, type FitOptions, type Labels, LinearSVC, type LinearSVCOptions } from './linear-svc';
+export type { Matrix, MatrixLike } from './matrix';
+export type { FitProgress } from './solve';
+export { StandardScaler, type StandardScalerOptions } from './standard-scaler';

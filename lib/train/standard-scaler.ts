@@ -1,0 +1,100 @@
+import { toBoolean, toOptions } from '../arguments';
+import { hogError } from '../errors';
+import { notFitted } from './linear-svc';
+import { type Matrix, type MatrixLike, requireCols, requireRows, toMatrix } from './matrix';
+import type { LinearModel } from './solve';
+
+export interface StandardScalerOptions {
+  /** Whether to subtract each column's mean; true by default. */
+  withMean?: boolean;
+  /** Whether to divide by each column's standard deviation; true by default. */
+  withStd?: boolean;
+}
+
+/** A value becomes (value - mean) / scale. */
+export interface Scaling {
+  mean: Float64Array;
+  scale: Float64Array;
+}
+
+/** Each column's mean and standard deviation; 1 for a constant column. */
+export function measureColumns({ data, rows, cols }: Matrix): Scaling {
+  const sums = new Float64Array(cols);
+  const squares = new Float64Array(cols);
+  // Measured from the first row, so that a large offset does not swamp the variance.
+  for (let start = cols; start < rows * cols; start += cols) {
+    for (let col = 0; col < cols; col++) {
+      const offset = data[start + col] - data[col];
+      sums[col] += offset;
+      squares[col] += offset * offset;
+    }
+  }
+  return {
+    mean: sums.map((sum, col) => data[col] + sum / rows),
+    scale: sums.map((sum, col) => Math.sqrt(squares[col] / rows - (sum / rows) ** 2) || 1),
+  };
+}
+
+export function scaleInPlace({ data, rows, cols }: Matrix, { mean, scale }: Scaling): void {
+  const inverse = scale.map((value) => 1 / value);
+  for (let start = 0; start < rows * cols; start += cols) {
+    for (let col = 0; col < cols; col++) data[start + col] = (data[start + col] - mean[col]) * inverse[col];
+  }
+}
+
+/** The model that gives raw rows the scores that `model` gives scaled ones. */
+export function foldScaling(model: LinearModel, { mean, scale }: Scaling): LinearModel {
+  const weights = model.weights.map((weight, col) => weight / scale[col]);
+  return { weights, bias: weights.reduce((bias, weight, col) => bias - weight * mean[col], model.bias) };
+}
+
+/** Gives each column mean 0 and variance 1, as scikit-learn's does. */
+export class StandardScaler {
+  readonly #withMean: boolean;
+  readonly #withStd: boolean;
+  #fitted?: Scaling;
+
+  constructor(options?: StandardScalerOptions) {
+    const { withMean = true, withStd = true } = toOptions('StandardScaler', options, ['withMean', 'withStd']);
+    this.#withMean = toBoolean('withMean', withMean);
+    this.#withStd = toBoolean('withStd', withStd);
+  }
+
+  get #scaling(): Scaling {
+    if (!this.#fitted) throw notFitted('StandardScaler');
+    return this.#fitted;
+  }
+
+  /** What is subtracted from each column. */
+  get mean(): Float64Array {
+    return this.#scaling.mean.slice();
+  }
+
+  /** What each column is then divided by: its standard deviation, or 1 if it is constant. */
+  get scale(): Float64Array {
+    return this.#scaling.scale.slice();
+  }
+
+  fit(X: MatrixLike): this {
+    const samples = toMatrix('X', X);
+    requireRows('X', samples);
+    const { mean, scale } = measureColumns(samples);
+    const odd = mean.findIndex((value) => !Number.isFinite(value));
+    if (odd >= 0)
+      throw hogError('ERR_HOG_INVALID_ARGUMENT', `X must hold finite numbers, but column ${odd} does not`, RangeError);
+    this.#fitted = { mean: this.#withMean ? mean : mean.fill(0), scale: this.#withStd ? scale : scale.fill(1) };
+    return this;
+  }
+
+  /** A scaled copy. */
+  transform(X: MatrixLike): Matrix {
+    const samples = toMatrix('X', X, true);
+    requireCols('X', samples, this.#scaling.mean.length);
+    scaleInPlace(samples, this.#scaling);
+    return samples;
+  }
+
+  fitTransform(X: MatrixLike): Matrix {
+    return this.fit(X).transform(X);
+  }
+}
