@@ -28,20 +28,27 @@ function decode(bytes: Buffer): string {
   const order = utf16Order(bytes);
   if (order) {
     const units = bytes.subarray(0, bytes.length & ~1);
-    return (order === 'big' ? Buffer.from(units).swap16() : units).toString('utf16le').replace(/^\ufeff/, '');
+    return (order === 'big' ? units.swap16() : units).toString('utf16le').replace(/^\ufeff/, '');
   }
   const body = bytes.toString('hex', 0, 3) === 'efbbbf' ? bytes.subarray(3) : bytes;
   // All that a model says is ASCII, so any legacy code page may be read as Latin-1.
   return body.toString(body.length <= MAX_WIDE_BYTES && !isAscii(body) && isUtf8(body) ? 'utf8' : 'latin1');
 }
 
+/** Drops the Ctrl-Z with which DOS tools end a file, and the Markdown fence around a pasted one. */
+function unwrap(text: string): string {
+  const fence = /^\s*```\w*/.exec(text.slice(0, SNIFFED_LENGTH));
+  if (fence && text.trimEnd().endsWith('```')) return text.slice(fence[0].length, text.lastIndexOf('```'));
+  return text.endsWith('\x1a') ? text.slice(0, -1) : text;
+}
+
+/** May change `bytes`. */
 export function decodeModelText(name: string, bytes: Buffer): ModelText {
   const notAModel = (kind: string): Error => hogError('ERR_HOG_INVALID_MODEL', `${name}: not a model, but ${kind}`);
   const head = bytes.toString('hex', 0, 8);
   for (const [pattern, kind] of SIGNATURES) if (pattern.test(head)) throw notAModel(kind);
-  const text = decode(bytes);
+  const text = unwrap(decode(bytes));
   if (!/\S/.test(text)) throw notAModel('an empty file');
   if (text.slice(0, SNIFFED_LENGTH).includes('\0')) throw notAModel('binary data');
-  // DOS tools end a file with Ctrl-Z.
-  return new ModelText(name, text.endsWith('\x1a') ? text.slice(0, -1) : text);
+  return new ModelText(name, text);
 }

@@ -17,10 +17,9 @@ const OPENINGS: readonly [pattern: RegExp, kind: FileKind][] = [
   [/^svm_type\s/, 'libsvm'],
   [/^solver_type\s/, 'liblinear'],
   [/^SVM-?light/i, 'svmlight'],
-  [
-    /^(?:%YAML|---\s|["']?[a-z_][\w -]*["']?:[ \t]*(?:!|[\r\n]\s*["']?[a-z_][\w-]*["']?:|[^=\r\n]*[\r\n]\s*[a-z_][\w-]*:))/i,
-    'yaml',
-  ],
+  [/^(?:%YAML|---\s)/, 'yaml'],
+  // Without a header, a key is followed by a tag or by another key. Python's `w: list = [` is not.
+  [/^["']?[a-z_][\w -]{0,200}["']?:(?: {0,9}!|[^=\r\n]{0,200}[\r\n]\s{0,200}["']?[a-z_][\w-]{0,200}["']?:)/i, 'yaml'],
 ];
 
 // These may be mostly structure, and would meet a limit before a parser could tell what they are.

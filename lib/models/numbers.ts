@@ -53,8 +53,11 @@ export class NumberList {
 
   /** Adds one number, found at `offset` in the file. */
   add(token: string, offset: number): void {
-    const value = parseDecimal(token);
-    if (!fitsFloat32(value)) throw this.#invalid(this.#length, numberProblem(token), offset);
+    this.addValue(parseDecimal(token), offset, token);
+  }
+
+  addValue(value: number, offset: number, token?: string): void {
+    if (!fitsFloat32(value)) throw this.#invalid(this.#length, numberProblem(token ?? String(value)), offset);
     if (this.#length === this.#values.length) {
       if (this.#length >= MAX_MODEL_WEIGHTS) {
         throw this.file.beyondLimit(`${this.label} has more than 2^23 values, which is the limit`, offset);

@@ -8,8 +8,8 @@ import { MAX_MODEL_BYTES } from '../limits';
 import { toPath } from './path';
 import { runSteps, runStepsAsync, type Steps, step } from './steps';
 
-/** OpenCV unpacks a file by its name alone, and only by these endings. */
-export const GZIP_ENDING = /\.gz\d?$/;
+/** OpenCV unpacks a file by its name alone, and not if the ending is in capitals. */
+export const GZIP_ENDING = /\.gz$/;
 
 function* pack(text: string, gzipped: boolean): Steps<Buffer> {
   if (Buffer.byteLength(text) > MAX_MODEL_BYTES)

@@ -81,6 +81,7 @@ function* unpack(name: string, bytes: Buffer): Steps<Buffer> {
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(name);
+    if (!code?.startsWith('Z_')) throw error;
     const problem =
       code === 'Z_BUF_ERROR' ? `ends after ${bytes.length} bytes; it looks truncated` : `is damaged: ${message}`;
     throw hogError('ERR_HOG_INVALID_MODEL', `${name}: the gzip data ${problem}`, Error, error);
@@ -98,9 +99,15 @@ function copyOfBytes(name: string, source: Uint8Array | ArrayBufferLike): Buffer
 function* read(source: unknown, checkAbort: () => void): Steps<ModelText> {
   const inMemory = isUint8Array(source) || isAnyArrayBuffer(source);
   const name = inMemory ? 'the model data' : toPath(source, 'the model', "a file path or the file's bytes");
-  const bytes = yield* unpack(name, inMemory ? copyOfBytes(name, source) : yield* readFile(name, checkAbort));
-  checkAbort();
-  return decodeModelText(name, bytes);
+  try {
+    const bytes = yield* unpack(name, inMemory ? copyOfBytes(name, source) : yield* readFile(name, checkAbort));
+    checkAbort();
+    return decodeModelText(name, bytes);
+  } catch (error) {
+    if (!(error instanceof Error && /^(?:Array buffer allocation failed|Failed to allocate)/.test(error.message)))
+      throw error;
+    throw limitExceeded(`${name}: not enough memory to read the model`);
+  }
 }
 
 /** Reads, unpacks and decodes a model of any format. Checks that `source` is a ModelSource. */

@@ -7,10 +7,19 @@ import { NumberList } from '../numbers';
 const CLOSING: Record<string, string | undefined> = { '[': ']', '{': '}', '(': ')' };
 const MAX_CODE_LENGTH = 2 ** 16;
 
-const COMMENT = String.raw`(?:#|//|%).*|/\*[\s\S]*?(?:\*/|$)`;
-// NumPy 2 prints each item of a list as np.float32(0.5). Quotes, semicolons and backslashes only separate.
-const TOKEN = String.raw`(${COMMENT}|(?:np|numpy)\.float\d\d(?=\())|([[\]{}()])|(;;(?=[-+.\d])|, ,)|([^\s[\]{}();"'\\#/%]+(?:#[A-Z]{3,4}\d*)?|/)`;
-const STARTS_AS_LIST = /^[\s[{("']*(?:[-+\u2212.\d,;]|nan\b|inf\b|(?:np|numpy)\.float\d\d\([^[]|$)/i;
+// A spreadsheet's #DIV/0! or #N/A is a broken value, not a comment. Excel's `sep=;` line is as good as one.
+const CELL_ERROR = '#(?:N/A|[A-Z]{3,5}(?:/0)?[!?])';
+const COMMENT = String.raw`(?!${CELL_ERROR})(?:#|//|%|^sep=).*|/\*[\s\S]*?(?:\*/|$)`;
+// What no group matches only separates: blanks, quotes, semicolons and backslashes.
+const TOKEN = [
+  // NumPy 2 prints each item of a list as np.float32(0.5).
+  String.raw`${COMMENT}|(?:np|numpy)\.float\d\d(?=\()`,
+  String.raw`(${CELL_ERROR}|(?<!\w)\([\d.]{1,40}\))`,
+  String.raw`([[\]{}()])`,
+  String.raw`(;;(?=[-+.\d])|, ,|""|^[,;])`,
+  String.raw`([^\s[\]{}();"'\\#/%]+(?:#(?:IN[DF]|[QS]NAN)\d*)?|/)`,
+].join('|');
+const STARTS_AS_LIST = /^(?:[[{]|[("'\s]*(?:[-+\u2212.\d,;#]|nan\b|inf\b|(?:np|numpy)\.float\d\d\([^[]|$))/i;
 // A bracket before a number, unless that is an array's length: `w[3781] =`.
 const LIST_IN_CODE =
   /(?!\[\d+\]\s{0,9}[=[{])(?:[[{][\s[{(]{0,200}|\(\s{0,200})(?=["']?(?:[-+\u2212]?\.?\d|nan\b|np\.float\d\d\())/i;
@@ -33,9 +42,12 @@ function scan(file: ModelText, start: number, inCode: boolean): { values: Float6
   const tokens = new RegExp(TOKEN, 'g');
   tokens.lastIndex = start;
   for (let match = tokens.exec(file.text); match; match = tokens.exec(file.text)) {
-    const [, , bracket, gap, word] = match;
+    const [, oddity, bracket, gap, word] = match;
     const offset = match.index;
+    if (match[0].startsWith('/*') && !match[0].endsWith('*/')) throw file.truncated('inside a comment');
     if (gap) throw file.invalid(`value ${list.length + 1} of the list is missing`, offset);
+    // Accountants write -0.5 as (0.5).
+    if (oddity) list.add(oddity, offset);
     if (word) {
       if (/(?:^|,)(?:\.\.\.|\u2026)/.test(word)) {
         throw file.invalid("the list is abbreviated with '...'; write all of it, as numpy.savetxt does", offset);
@@ -61,7 +73,7 @@ function scan(file: ModelText, start: number, inCode: boolean): { values: Float6
 /** A declaration such as `float w[] = {…};` or `w = np.array([…], dtype=np.float32)`. */
 function scanCode(file: ModelText, head: string): Float64Array {
   const start = head.search(LIST_IN_CODE);
-  if (start < 0) {
+  if (start < 0 || !/=|[\w(<]\s?$/.test(head.slice(0, start))) {
     const at = Math.max(head.search(/\S/), 0);
     const first = file.text.slice(at, Math.min(file.endOfLine(at), at + 100));
     const known = 'an OpenCV, LIBSVM, LIBLINEAR or SVMlight model, nor a list of numbers';
@@ -105,7 +117,7 @@ export function readWeightList(file: ModelText): Float64Array {
   if (/^[-+\d.]+[ \t]+(?:qid:)?\d+:[-+.\d]/.test(head.trimStart())) {
     throw file.invalid('not a model, but training data in the format of LIBSVM and SVMlight');
   }
-  const values = STARTS_AS_LIST.test(head) ? scan(file, 0, false).values : scanCode(file, head);
+  const values = STARTS_AS_LIST.test(head.trimStart()) ? scan(file, 0, false).values : scanCode(file, head);
   if (isNumbered(values)) throw file.invalid('every other value is a row number; save the weights without them');
   return values;
 }

@@ -2,6 +2,7 @@
 import { describe } from '../../errors';
 import { NumberList, numberProblem, parseDecimal } from '../numbers';
 import type { Outline } from './outline';
+import { addBase64, addRun } from './runs';
 
 export interface StorageNode {
   /** In the outline. */
@@ -100,15 +101,14 @@ export class Field {
   #collect(node: StorageNode, list: NumberList): void {
     if (node.entries || node.items) throw this.invalid('must be a flat list of numbers');
     const { outline } = this;
-    for (const [word] of (node.text ?? '').matchAll(/\S+/g)) {
+    for (const [word] of (node.text ?? '').replace(/^\$base64\$/, '').matchAll(/\S+/g)) {
       const run = outline.runOf(word);
       if (!run) {
         list.add(word, outline.fileOffset(node.offset));
-        continue;
-      }
-      for (const match of outline.file.text.slice(run.start, run.end).matchAll(/\S+/g)) {
-        // A lone dash opens an item of a YAML list.
-        if (match[0] !== '-') list.addWord(match[0], run.start + match.index);
+      } else if (run.base64) {
+        addBase64(list, run);
+      } else {
+        addRun(list, run);
       }
     }
   }

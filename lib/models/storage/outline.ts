@@ -9,12 +9,21 @@ export interface Span {
   end: number;
 }
 
+export interface Run extends Span {
+  base64: boolean;
+}
+
+/** Where something ends in the file, and the text that the outline has in its place. */
+interface Rewritten {
+  end: number;
+  text: string;
+}
+
 /** Something else to rewrite on the way, such as a comment. */
 export interface Rule {
   /** A regular expression without capturing groups, for how it begins. */
   opening: string;
-  /** Gives where it ends in the file, and the text that the outline has in its place. */
-  rewrite(file: ModelText, match: Span): { end: number; text: string };
+  rewrite(file: ModelText, match: Span): Rewritten;
 }
 
 const RUN_MARK = '\u00a7';
@@ -24,11 +33,14 @@ const LIST_GAP = String.raw`[\s,]{1,200}`;
 const ITEM_GAP = String.raw`[ \r]{0,9}\n {0,200}- `;
 // Sizes and rectangles stay in the outline.
 const RUN_OPENING = `(?<![\\w.+-])${NUMBER}(?:(?:${LIST_GAP}${NUMBER}){4}|(?<gap>${ITEM_GAP})${NUMBER}(?:\\k<gap>${NUMBER}){3})`;
+// OpenCV's `?base64` lists begin with their type, filled up with spaces to 24 bytes.
+const BASE64_OPENING = String.raw`\w{4}(?:ICAg){7}`;
+const BASE64_MORE = String.raw`[a-z\d+/=]{1,256}|\s{1,200}(?=[a-z\d+/=]{1,200}(?:[ \t]{0,9}[\r\n<]|$))`;
 // Room for the longest opening, so that one which begins within the limit is seen whole.
 const OPENING_ROOM = 8192;
 
-function endOfRun(text: string, from: number, gap: string): number {
-  const more = new RegExp(`(?:${gap}${NUMBER}){1,256}`, 'iy');
+function endOfRun(text: string, from: number, unit: string): number {
+  const more = new RegExp(`(?:${unit}){1,256}`, 'iy');
   let end = from;
   for (more.lastIndex = from; more.test(text); ) end = more.lastIndex;
   return end;
@@ -37,7 +49,7 @@ function endOfRun(text: string, from: number, gap: string): number {
 export class Outline {
   /** Its lines end in LF alone. */
   readonly text: string;
-  readonly #runs: Span[] = [];
+  readonly #runs: Run[] = [];
   /** Pairs of offsets, in the outline and in the file, at which the two fall into step again. */
   readonly #anchors: number[] = [0, 0];
 
@@ -46,7 +58,7 @@ export class Outline {
     rules: readonly Rule[],
   ) {
     const source = file.text;
-    const openings = [...rules.map((rule) => rule.opening), RUN_OPENING];
+    const openings = [...rules.map((rule) => rule.opening), RUN_OPENING, `(?<base64>${BASE64_OPENING})`];
     const next = new RegExp(openings.map((opening) => `(${opening})`).join('|'), 'gim');
     let text = '';
     for (let at = 0; at < source.length; ) {
@@ -56,14 +68,14 @@ export class Outline {
       if (text.length + start - at > MAX_MODEL_OUTLINE) {
         throw file.beyondLimit(
           'the file has more than 1 MiB of text besides its lists of numbers, which is the limit',
-          at,
+          at + MAX_MODEL_OUTLINE - text.length,
         );
       }
       text += source.slice(at, start);
       if (!match) break;
       const span = { start, end: next.lastIndex };
       const rule = rules.find((_, index) => match[index + 1] !== undefined);
-      const rewritten = rule ? rule.rewrite(file, span) : this.#liftRun(span, match.groups?.gap ?? LIST_GAP);
+      const rewritten = rule ? rule.rewrite(file, span) : this.#liftRun(span, match.groups ?? {});
       text += rewritten.text;
       at = rewritten.end;
       this.#anchors.push(text.length, at);
@@ -72,7 +84,7 @@ export class Outline {
   }
 
   /** The stretch of the file that `word` stands for, if it stands for one. */
-  runOf(word: string): Span | undefined {
+  runOf(word: string): Run | undefined {
     return word.startsWith(RUN_MARK) ? this.#runs[Number(word.slice(1))] : undefined;
   }
 
@@ -88,9 +100,9 @@ export class Outline {
     return anchors[2 * low + 1] + offset - anchors[2 * low];
   }
 
-  #liftRun({ start, end: from }: Span, gap: string): { end: number; text: string } {
-    const end = endOfRun(this.file.text, from, gap);
-    return { end, text: `${RUN_MARK}${this.#runs.push({ start, end }) - 1}` };
+  #liftRun({ start, end: from }: Span, { gap = LIST_GAP, base64 }: Record<string, string | undefined>): Rewritten {
+    const end = endOfRun(this.file.text, from, base64 ? BASE64_MORE : gap + NUMBER);
+    return { end, text: `${RUN_MARK}${this.#runs.push({ start, end, base64: Boolean(base64) }) - 1}` };
   }
 }
 

@@ -5,25 +5,38 @@ import type { ModelText } from '../model-text';
 import { Field, type StorageNode } from './field';
 import { blockComment, lineComment, Outline, type Rule, verbatim } from './outline';
 
-const DOUBLE_QUOTED = verbatim(String.raw`"(?:[^"\\\r\n]|\\.){0,1000}"`);
+// The parser may spend a kilobyte on each. A support vector takes four.
+const MAX_TOKENS = 2 ** 17;
 
-const JSON_RULES: Rule[] = [DOUBLE_QUOTED, lineComment('//'), blockComment(String.raw`/\*`, '*/')];
+const DOUBLE_QUOTED = verbatim(String.raw`"(?!\$base64\$)(?:[^"\\\r\n]|\\.){0,1000}"`);
+
+const NO_BREAK_SPACE: Rule = { opening: '\u00a0', rewrite: (_file, { end }) => ({ end, text: ' ' }) };
+
+const JSON_RULES: Rule[] = [DOUBLE_QUOTED, NO_BREAK_SPACE, lineComment('//'), blockComment(String.raw`/\*`, '*/')];
 
 const YAML_RULES: Rule[] = [
   DOUBLE_QUOTED,
   verbatim(String.raw`(?<!\w)'[^'\r\n]{0,1000}'`),
   lineComment(String.raw`(?<![^\s,])#|%YAML`),
+  // Editors indent with tabs, and text copied from a web page has no-break spaces.
+  { opening: String.raw`\t(?<=^\t{1,32})`, rewrite: (_file, { end }) => ({ end, text: ' '.repeat(8) }) },
+  NO_BREAK_SPACE,
   // OpenCV leaves out the space after a key, as in `{ type:LINEAR }`.
   {
-    opening: String.raw`:(?=\S)(?<=(?:^|[{,]) {0,200}[a-z_][\w-]{0,200}:)`,
+    opening: String.raw`:(?=\S)(?<=(?:^|[{,])[ \t]{0,200}[a-z_][\w-]{0,200}:)`,
     rewrite: (_file, { end }) => ({ end, text: ': ' }),
   },
 ];
 
-/** The syntax tree, given up as soon as it gets too deep. */
+/** The syntax tree, given up as soon as it gets too deep or too large. */
 function* tokensOf(yaml: typeof Yaml, outline: Outline): Generator<Yaml.CST.Token> {
   const parser = new yaml.Parser();
+  let count = 0;
   for (const lexeme of new yaml.Lexer().lex(outline.text)) {
+    if (lexeme !== yaml.CST.SCALAR && lexeme.trim() !== '' && ++count > MAX_TOKENS) {
+      const problem = 'the file has more than 2^17 words and signs besides its lists of numbers, which is the limit';
+      throw outline.file.beyondLimit(problem, outline.fileOffset(parser.offset));
+    }
     for (const token of parser.next(lexeme)) {
       if (token.type === 'error')
         throw outline.file.invalid(token.message.slice(0, 100), outline.fileOffset(token.offset));
