@@ -1,10 +1,12 @@
 #include "runtime/pool.h"
 
+#include <atomic>
 #include <system_error>
 #include <thread>
 #include <tuple>
 #include <utility>
 
+#include "runtime/cancellation.h"
 #include "runtime/cpu_count.h"
 #include "runtime/error.h"
 
@@ -24,9 +26,22 @@ struct Pool::Entry {
   bool offered = false;
   bool ended = false;
   std::exception_ptr failure;
+  std::atomic<bool> cancelled{false};  // Read without the mutex.
 
   bool HasTask() const { return next_task < tasks && !failure; }
 };
+
+namespace {
+
+constexpr const char* kCancelledMessage = "the call was cancelled";
+thread_local const Pool::Entry* current_entry = nullptr;
+
+}  // namespace
+
+void ThrowIfCancelled() {
+  const Pool::Entry* entry = current_entry;
+  Require(!entry || !entry->cancelled.load(std::memory_order_relaxed), kCancelledMessage, ErrorCode::kCancelled);
+}
 
 bool Pool::OldestFirst::operator()(const Handle& a, const Handle& b) const { return a->serial < b->serial; }
 
@@ -130,11 +145,13 @@ void Pool::Work() {
     }
     // Turns alternate, so a small job overtakes a large one and nothing starves. Equal jobs run in order.
     const Handle entry = ++turn_ % 2 == 0 ? *by_age_.begin() : *by_size_.begin();
+    current_entry = entry.get();
     if (entry->HasTask()) {
       RunOneTask(entry, lock);
     } else {
       AdvanceStage(entry, lock);
     }
+    current_entry = nullptr;
   }
   --workers_;
   work_offered_.notify_one();
@@ -177,7 +194,8 @@ Pool::Handle Pool::Submit(std::unique_ptr<Job> job, size_t size, Done done) {
 void Pool::Cancel(const Handle& handle) {
   const Lock lock(mutex_);
   if (handle->ended || handle->failure) return;
-  handle->failure = std::make_exception_ptr(Error(ErrorCode::kCancelled, "the call was cancelled"));
+  handle->failure = std::make_exception_ptr(Error(ErrorCode::kCancelled, kCancelledMessage));
+  handle->cancelled = true;
   // To the front of the line, so that its memory and its place in the queue are freed at once.
   by_size_.erase(handle);
   by_age_.erase(handle);

@@ -1,0 +1,39 @@
+// Switches and clocks for the benchmark and the tests. No result depends on them.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+
+namespace simdhog {
+
+enum class ScreenUse { kWhenItPays, kNever, kAlways };
+inline std::atomic<ScreenUse> screen_use{ScreenUse::kWhenItPays};
+
+enum class Stage { kSample, kGradient, kSumDown, kSumAcross, kNormalise, kScore };
+constexpr std::array<const char*, 6> kStageNames = {"resize and gamma", "gradient",  "sum down",
+                                                    "sum across",       "normalise", "score"};
+inline std::atomic<bool> timing_stages{false};
+inline std::array<std::atomic<int64_t>, kStageNames.size()> stage_nanoseconds{};
+
+// Charges the time since the last lap to a stage.
+class StageClock {
+ public:
+  StageClock() : running_(timing_stages.load(std::memory_order_relaxed)) {
+    if (running_) last_ = std::chrono::steady_clock::now();
+  }
+
+  void Lap(Stage stage) {
+    if (!running_) return;
+    const auto now = std::chrono::steady_clock::now();
+    stage_nanoseconds[static_cast<size_t>(stage)] += std::chrono::nanoseconds(now - last_).count();
+    last_ = now;
+  }
+
+ private:
+  bool running_;
+  std::chrono::steady_clock::time_point last_;
+};
+
+}  // namespace simdhog

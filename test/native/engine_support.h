@@ -1,0 +1,67 @@
+#pragma once
+
+#include <random>
+#include <vector>
+
+#include "hog/engine.h"
+#include "runtime/pool.h"
+#include "runtime/target.h"
+
+namespace simdhog::testing {
+
+class Dice {
+ public:
+  explicit Dice(unsigned seed) : engine_(seed) {}
+  int Between(int least, int most) { return least + static_cast<int>(engine_() % (most - least + 1)); }
+  int Among(std::initializer_list<int> options) { return options.begin()[engine_() % options.size()]; }
+  bool Flip() { return Between(0, 1) == 1; }
+  float Signed() { return static_cast<float>(Between(-100000, 100000)) / 100000; }
+
+ private:
+  std::mt19937 engine_;
+};
+
+// Pixels in a buffer without a spare byte, so that the sanitizer sees any read beyond them.
+struct Picture {
+  Picture(Dice& dice, Size size, int channels) {
+    view.width = size.width;
+    view.height = size.height;
+    view.channels = channels;
+    view.red_first = dice.Flip();
+    view.stride = view.RowBytes() + dice.Among({0, 0, 5});
+    bytes.resize(view.stride * (size.height - 1) + view.RowBytes());
+    // Few levels make ties between channels, flat spots and exact diagonals common.
+    const int levels = dice.Among({2, 4, 256});
+    for (uint8_t& byte : bytes) byte = static_cast<uint8_t>(dice.Between(0, levels - 1) * 255 / (levels - 1));
+    view.data = bytes.data();
+  }
+  Picture(const Picture&) = delete;
+
+  std::vector<uint8_t> bytes;
+  ImageView view;
+};
+
+constexpr Geometry kPeople{{64, 128}, {16, 16}, {8, 8}, {8, 8}, 9, 4, 0.2, true, false};
+
+template <typename T>
+Span<T> Writable(std::vector<T>& values) {
+  return {values.data(), values.size()};
+}
+
+template <typename T>
+Span<const T> Readable(const std::vector<T>& values) {
+  return {values.data(), values.size()};
+}
+
+inline void Run(const std::unique_ptr<Job>& job) { Pool::Instance().Run(*job); }
+
+template <class Body>
+void OnEachTarget(const Body& body) {
+  for (const Target target : AvailableTargets()) {
+    SetActiveTarget(target);
+    body(target);
+  }
+  SetActiveTarget(AvailableTargets().front());
+}
+
+}  // namespace simdhog::testing
