@@ -1,7 +1,29 @@
 export type { Abortable, Point, PointLike, Rect, RectLike, Size, SizeLike } from './arguments';
+export { type DetectionOptions, Detector, type DetectorOptions } from './detector';
 export type { ErrorCode, HogError } from './errors';
 export { Heatmap, type HeatmapOptions } from './heatmap';
+export { groupRectangles, nms } from './hog/boxes';
+export type { HOGOptions } from './hog/parameters';
+export type {
+  ComputeBatchOptions,
+  ComputeGradientOptions,
+  ComputeOptions,
+  Descriptors,
+  Detection,
+  DetectionROI,
+  DetectMultiScaleOptions,
+  DetectMultiScaleResult,
+  DetectMultiScaleROIOptions,
+  DetectOptions,
+  DetectResult,
+  DetectROIOptions,
+  DetectROIResult,
+  GetDescriptorsOptions,
+  GradientResult,
+  GroupResult,
+} from './hog/types';
+export { HOGDescriptor } from './hog-descriptor';
 export * from './image';
-export type { ModelFormat, ModelSource } from './models';
+export type { ModelFormat, ModelPath, ModelSource } from './models';
 export { type LinearModelOptions, readLinearModel } from './models/linear';
 export { configure, type Info, info, type Settings } from './settings';
