@@ -24,6 +24,6 @@ export type {
 } from './hog/types';
 export { HOGDescriptor } from './hog-descriptor';
 export * from './image';
+export { type LinearModelOptions, readLinearModel } from './linear-model';
 export type { ModelFormat, ModelPath, ModelSource } from './models';
-export { type LinearModelOptions, readLinearModel } from './models/linear';
 export { configure, type Info, info, type Settings } from './settings';

@@ -5,6 +5,7 @@ import { EXIT_USAGE, exitStatusOf, reportFailure, VERSION } from './support';
 // Imported inside main(), so that a failure to load the addon is reported like any other.
 const COMMANDS: (() => Promise<{ register(program: Command): void }>)[] = [
   // In the order of --help.
+  () => import('./convert.js'),
   () => import('./info.js'),
 ];
 

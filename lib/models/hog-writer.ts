@@ -93,9 +93,9 @@ const WRITERS: Record<Syntax, (name: string, entries: Entry[]) => string[]> = {
   ],
 };
 
-/** Told by the ending of a path or a format's name. As in OpenCV, anything unknown is YAML. */
+/** Told by the ending of a file's name. As in OpenCV, anything unknown is YAML. */
 function syntaxOf(name: string): Syntax {
-  const ending = name.replace(GZIP_ENDING, '').split('.').pop()?.toLowerCase();
+  const ending = /\.(\w+)$/.exec(name.replace(GZIP_ENDING, ''))?.[1].toLowerCase();
   return ending === 'xml' || ending === 'json' ? ending : 'yaml';
 }
 
@@ -126,7 +126,10 @@ function renderFor(path: string, model: HogModel, objname: unknown): string {
 /** Checks `format`, a ModelFormat that defaults to 'yaml', and `objname`, which defaults to 'hog'. */
 export function serializeHogModel(model: HogModel, format?: unknown, objname?: unknown): Buffer {
   const chosen = toChoice('format', format ?? 'yaml', FORMATS);
-  return packModelText(render(model, syntaxOf(chosen), toObjectName(objname, DEFAULT_NAME)), GZIP_ENDING.test(chosen));
+  return packModelText(
+    render(model, syntaxOf(`.${chosen}`), toObjectName(objname, DEFAULT_NAME)),
+    GZIP_ENDING.test(chosen),
+  );
 }
 
 /** Checks `path`, a ModelPath whose ending chooses the format, and `objname`. */

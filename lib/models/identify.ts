@@ -19,7 +19,10 @@ const OPENINGS: readonly [pattern: RegExp, kind: FileKind][] = [
   [/^SVM-?light/i, 'svmlight'],
   [/^(?:%YAML|---\s)/, 'yaml'],
   // Without a header, a key is followed by a tag or by another key. Python's `w: list = [` is not.
-  [/^["']?[a-z_][\w -]{0,200}["']?:(?: {0,9}!|[^=\r\n]{0,200}[\r\n]\s{0,200}["']?[a-z_][\w-]{0,200}["']?:)/i, 'yaml'],
+  [
+    /^["']?[a-z_][\w -]{0,200}["']?:(?!:)(?: {0,9}!|[^=\r\n]{0,200}[\r\n]\s{0,200}["']?[a-z_][\w-]{0,200}["']?:)/i,
+    'yaml',
+  ],
 ];
 
 // These may be mostly structure, and would meet a limit before a parser could tell what they are.

@@ -23,6 +23,7 @@ const STARTS_AS_LIST = /^(?:[[{]|[("'\s]*(?:[-+\u2212.\d,;#]|nan\b|inf\b|(?:np|n
 // A bracket before a number, unless that is an array's length: `w[3781] =`.
 const LIST_IN_CODE =
   /(?!\[\d+\]\s{0,9}[=[{])(?:[[{][\s[{(]{0,200}|\(\s{0,200})(?=["']?(?:[-+\u2212]?\.?\d|nan\b|np\.float\d\d\())/i;
+const OPENS_AS_CODE = /(?:[=(:]|return|<<)\s*.$|[\w\]]\s*[{(]$/;
 const NUMBER_IN_CODE = /\d\.\d|(?:[=*]|^)[ \t]{0,200}[-+]?\.?\d|=[ \t]{0,200}-/m;
 
 /** Comments become blanks, so that offsets stay. */
@@ -73,7 +74,7 @@ function scan(file: ModelText, start: number, inCode: boolean): { values: Float6
 /** A declaration such as `float w[] = {…};` or `w = np.array([…], dtype=np.float32)`. */
 function scanCode(file: ModelText, head: string): Float64Array {
   const start = head.search(LIST_IN_CODE);
-  if (start < 0 || !/=|[\w(<]\s?$/.test(head.slice(0, start))) {
+  if (start < 0 || !OPENS_AS_CODE.test(head.slice(Math.max(start - 200, 0), start + 1))) {
     const at = Math.max(head.search(/\S/), 0);
     const first = file.text.slice(at, Math.min(file.endOfLine(at), at + 100));
     const known = 'an OpenCV, LIBSVM, LIBLINEAR or SVMlight model, nor a list of numbers';

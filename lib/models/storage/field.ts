@@ -16,6 +16,7 @@ export interface StorageNode {
 }
 
 const INT32_MAX = 2 ** 31 - 1;
+const WORD_SEARCH_LENGTH = 1024;
 
 /** A value of the file under its name, read as whatever the caller expects, or else an error that says where. */
 export class Field {
@@ -101,10 +102,13 @@ export class Field {
   #collect(node: StorageNode, list: NumberList): void {
     if (node.entries || node.items) throw this.invalid('must be a flat list of numbers');
     const { outline } = this;
+    let offset = node.offset;
     for (const [word] of (node.text ?? '').replace(/^\$base64\$/, '').matchAll(/\S+/g)) {
       const run = outline.runOf(word);
       if (!run) {
-        list.add(word, outline.fileOffset(node.offset));
+        // The parsers give the place of the whole text, which in XML may have many lines.
+        offset += Math.max(outline.text.slice(offset, offset + WORD_SEARCH_LENGTH).indexOf(word), 0);
+        list.add(word, outline.fileOffset(offset));
       } else if (run.base64) {
         addBase64(list, run);
       } else {

@@ -1,0 +1,133 @@
+import type { Command } from 'commander';
+import type { Rect, Size } from '../arguments';
+import {
+  blockLengthOf,
+  checkGeometry,
+  DEFAULT_PARAMETERS,
+  type HogParameters,
+  sizeText,
+  toParameters,
+  windowForLength,
+} from '../hog/parameters';
+import { type ModelText, readModelText, writeHogModel } from '../models';
+import { parseAnyModel } from '../models/linear';
+import { type Decision, toDetector } from '../models/linear/decision';
+import { integerOption, numberOption, parseRect, parseSize, print, reportFailure, usageError, warn } from './support';
+
+interface Options {
+  window?: Size;
+  block?: Size;
+  blockStride?: Size;
+  cell?: Size;
+  bins?: number;
+  gamma?: boolean;
+  signed?: boolean;
+  objectBox?: Rect;
+  threshold?: number;
+  positiveLabel?: number;
+  objname?: string;
+}
+
+/** The options over `stored`, the file's own parameters, over the defaults. */
+function parametersOf(options: Options, stored: Partial<HogParameters> = {}): HogParameters {
+  return toParameters({
+    ...stored,
+    winSize: options.window ?? stored.winSize,
+    blockSize: options.block ?? stored.blockSize,
+    blockStride: options.blockStride ?? stored.blockStride,
+    cellSize: options.cell ?? stored.cellSize,
+    nbins: options.bins ?? stored.nbins,
+    gammaCorrection: options.gamma ?? stored.gammaCorrection,
+    signedGradient: options.signed ?? stored.signedGradient,
+  });
+}
+
+/** The length of the descriptor that the model was trained on, as far as the file tells. */
+function featureCount({ weights, bias, sparse }: Decision, parameters: HogParameters): number {
+  const block = blockLengthOf(parameters);
+  // A sparse file does not name the last features if they were always zero.
+  if (sparse) return Math.ceil(weights.length / block) * block;
+  return bias === undefined && weights.length % block === 1 ? weights.length - 1 : weights.length;
+}
+
+/** Many windows have the same number of features. Only the default one and a square are likely enough to assume. */
+function assumeWindow(file: ModelText, parameters: HogParameters, features: number): Size {
+  const { blockSize, blockStride } = parameters;
+  const usual = DEFAULT_PARAMETERS.winSize;
+  const blocks = (axis: keyof Size): number => (usual[axis] - blockSize[axis]) / blockStride[axis] + 1;
+  if (blocks('width') * blocks('height') * blockLengthOf(parameters) === features) return usual;
+  const squarest = features % blockLengthOf(parameters) === 0 ? windowForLength(parameters, features) : undefined;
+  if (squarest && squarest.width === squarest.height) return squarest;
+  const hint = squarest ? `, such as ${sizeText(squarest)}` : ', and its --block, --block-stride, --cell and --bins';
+  throw usageError(
+    `${file.name} has ${features} features but no window size; give the --window it was trained on${hint}`,
+  );
+}
+
+function describeParameters(parameters: HogParameters): string {
+  return [
+    `window ${sizeText(parameters.winSize)}`,
+    `block ${sizeText(parameters.blockSize)}`,
+    `block stride ${sizeText(parameters.blockStride)}`,
+    `cell ${sizeText(parameters.cellSize)}`,
+    `${parameters.nbins} ${parameters.signedGradient ? 'signed' : 'unsigned'} bins`,
+    `gamma ${parameters.gammaCorrection ? 'on' : 'off'}`,
+  ].join(', ');
+}
+
+function checkObjectBox(box: Rect | undefined, window: Size): void {
+  if (!box) return;
+  if (box.x >= 0 && box.y >= 0 && box.x + box.width <= window.width && box.y + box.height <= window.height) return;
+  throw usageError(`the object box ${Object.values(box).join(',')} must lie inside the ${sizeText(window)} window`);
+}
+
+async function run(source: string, output: string, options: Options): Promise<void> {
+  const file = readModelText(source);
+  const model = parseAnyModel(file, options.positiveLabel, options.objname);
+  const { hog } = model;
+  let parameters = parametersOf(options, hog);
+  const features = featureCount(model, parameters);
+  const svmDetector =
+    hog?.svmDetector.length === 0 ? hog.svmDetector : toDetector(file, model, options.positiveLabel, features);
+  const isAssumed = !hog && !options.window;
+  if (isAssumed) parameters = { ...parameters, winSize: assumeWindow(file, parameters, features) };
+
+  const length = checkGeometry(parameters);
+  if (svmDetector.length > 0 && features !== length) {
+    throw usageError(`${file.name} has ${features} features, but ${describeParameters(parameters)} gives ${length}`);
+  }
+  const objectBox = options.objectBox ?? hog?.objectBox;
+  checkObjectBox(objectBox, parameters.winSize);
+  const threshold = options.threshold ?? hog?.threshold;
+  try {
+    writeHogModel(output, { ...parameters, svmDetector, objectBox, threshold });
+  } catch (error) {
+    return reportFailure(error);
+  }
+  if (isAssumed) {
+    warn(`${file.name} has no HOG parameters, so a ${sizeText(parameters.winSize)} window is assumed; see --window`);
+  }
+  await print(`${output}: ${svmDetector.length} values; ${describeParameters(parameters)}`);
+}
+
+export function register(program: Command): void {
+  program
+    .command('convert')
+    .description("write any readable model in OpenCV's HOG format")
+    .argument('<model>', 'an OpenCV HOG or SVM file, a LIBLINEAR, LIBSVM or SVMlight model, or a list of weights')
+    .argument('<out>', 'the new file: .xml, .json or else YAML, gzipped if the name ends in .gz')
+    .option('--window <WxH>', 'the window that the model was trained on (default: 64x128 or a square)', parseSize)
+    .option('--block <WxH>', 'its block size (default: 16x16)', parseSize)
+    .option('--block-stride <WxH>', 'its block stride (default: 8x8)', parseSize)
+    .option('--cell <WxH>', 'its cell size (default: 8x8)', parseSize)
+    .option('--bins <N>', 'its orientation bins (default: 9)', integerOption(1, 255))
+    .option('--gamma', 'it was trained with gamma correction (the default)')
+    .option('--no-gamma', 'it was trained without')
+    .option('--signed', 'it was trained on signed gradients')
+    .option('--positive-label <N>', "the object's class (default: the larger label)", numberOption())
+    .option('--object-box <X,Y,W,H>', "the object's place in the window, for Detector", parseRect)
+    .option('--threshold <T>', 'the default threshold, for Detector', numberOption())
+    .option('--objname <NAME>', 'the object to take from an OpenCV file that has several')
+    .addHelpText('after', '\nA HOG file keeps its own parameters, unless an option gives another.')
+    .action(run);
+}
