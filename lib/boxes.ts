@@ -1,10 +1,7 @@
 // Rectangles whose coordinates may be fractions, as annotations and scaled detections have.
 import { isList, isObject, type Rect, toNumber } from './arguments';
 import { wrongType } from './errors';
-
-export interface ScoredBox extends Rect {
-  score: number;
-}
+import type { Detection } from './hog/types';
 
 export function toBox(name: string, value: unknown): Rect {
   if (!isObject(value) || (isList(value) && value.length !== 4)) {
@@ -16,7 +13,7 @@ export function toBox(name: string, value: unknown): Rect {
 }
 
 /** Checked copies of a list of detections, best first. */
-export function toScoredBoxes(name: string, value: unknown): ScoredBox[] {
+export function toDetections(name: string, value: unknown): Detection[] {
   if (!Array.isArray(value)) throw wrongType(name, 'an array of { x, y, width, height, score }', value);
   return Array.from(value, (box, index) => ({
     ...toBox(`${name}[${index}]`, box),

@@ -1,6 +1,7 @@
 import { type Rect, toInteger, toOptions } from './arguments';
-import { bestOverlap, type ScoredBox, toScoredBoxes } from './boxes';
+import { bestOverlap, toDetections } from './boxes';
 import { limitExceeded } from './errors';
+import type { Detection } from './hog/types';
 
 export interface HeatmapOptions {
   /** How many of the latest frames count. 5 by default. */
@@ -10,7 +11,7 @@ export interface HeatmapOptions {
 }
 
 /** One object's boxes in the frames that count, newest first. */
-type Trail = (ScoredBox & { frame: number })[];
+type Trail = (Detection & { frame: number })[];
 
 export const MAX_HEATMAP_FRAMES = 1000;
 const MAX_DETECTIONS = 10_000;
@@ -63,8 +64,8 @@ export class Heatmap {
   }
 
   /** Takes the next frame's detections and gives its steady boxes, best first, each with its detections' mean score. */
-  update(detections: readonly ScoredBox[]): ScoredBox[] {
-    const boxes = toScoredBoxes('detections', detections);
+  update(detections: readonly Detection[]): Detection[] {
+    const boxes = toDetections('detections', detections);
     if (boxes.length > MAX_DETECTIONS) {
       throw limitExceeded(`the frame has ${boxes.length} detections; a Heatmap takes 10,000`);
     }
