@@ -26,7 +26,7 @@ export function listInputs(paths: readonly string[]): Input[] {
 }
 
 /** The same for every path to one file, through links or not; nothing where there is no file. */
-export function identityOf(path: string): string | undefined {
+function identityOf(path: string): string | undefined {
   try {
     const { dev, ino } = statSync(path, { bigint: true });
     return `${dev}:${ino}`;
@@ -42,7 +42,11 @@ export class OutputFolder {
   readonly #taken = new Set<string>();
 
   constructor(folder: string, inputs: readonly Input[]) {
-    mkdirSync(folder, { recursive: true });
+    try {
+      mkdirSync(folder, { recursive: true });
+    } catch (error) {
+      throw new Error(`cannot make the folder ${folder}: ${(error as Error).message.split(',')[0]}`);
+    }
     this.#folder = folder;
     this.#inputs = new Set(inputs.map(({ file }) => identityOf(file)).filter(Boolean));
   }

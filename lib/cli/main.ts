@@ -5,6 +5,8 @@ import { EXIT_USAGE, exitStatusOf, reportFailure, VERSION } from './support';
 // Imported inside main(), so that a failure to load the addon is reported like any other.
 const COMMANDS: (() => Promise<{ register(program: Command): void }>)[] = [
   // In the order of --help.
+  () => import('./detect.js'),
+  () => import('./eval.js'),
   () => import('./convert.js'),
   () => import('./info.js'),
 ];
@@ -32,7 +34,9 @@ main().catch((error: unknown) => {
     // Commander has printed the message already.
     process.exitCode = error.exitCode === 0 ? 0 : EXIT_USAGE;
   } else {
+    // After failed files, what ends a command is most likely their consequence and not its usage.
+    const status = process.exitCode || exitStatusOf(error);
     reportFailure(error);
-    process.exitCode = exitStatusOf(error);
+    process.exitCode = status;
   }
 });

@@ -8,7 +8,7 @@ import { hogError } from '../errors';
 
 export const VERSION: string = require('../../package.json').version;
 
-export const EXIT_FAILURE = 1;
+const EXIT_FAILURE = 1;
 export const EXIT_USAGE = 2;
 
 function rangeParser(kind: string, pattern: RegExp, min: number, max: number): (text: string) => number {
@@ -45,13 +45,15 @@ export function parseRect(text: string): Rect {
   throw new InvalidArgumentError('It must be X,Y,WIDTH,HEIGHT in pixels, such as 12,16,40,96.');
 }
 
-/** Thrown from a command, ends it with status 2, as every `ERR_HOG_INVALID_ARGUMENT` does. */
+/** Thrown from a command, ends it with status 2. */
 export function usageError(message: string): Error {
   return hogError('ERR_HOG_INVALID_ARGUMENT', message);
 }
 
+/** An invalid argument is wrong usage, unless it has a `cause`: then it is a file that could not be read or written. */
 export function exitStatusOf(error: unknown): number {
-  return isObject(error) && error.code === 'ERR_HOG_INVALID_ARGUMENT' ? EXIT_USAGE : EXIT_FAILURE;
+  const isUsage = isObject(error) && error.code === 'ERR_HOG_INVALID_ARGUMENT' && error.cause === undefined;
+  return isUsage ? EXIT_USAGE : EXIT_FAILURE;
 }
 
 let visibleBar: SingleBar | undefined;

@@ -1,0 +1,100 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { crop, Detector, Heatmap, readImage, writeImage } from 'simdhog';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { CLI, jsonLines, runCli, scratchFolder } from '../support/cli.mjs';
+import { readTwoPeople } from '../support/photo.mjs';
+import { isInstalled } from '../support/python.mjs';
+
+const photo = await readTwoPeople();
+// A pan, in frames whose sides are odd.
+const frames = [0, 1, 2, 3, 4, 5].map((step) => crop(photo, [2 * step, 0, photo.width - 11, photo.height - 1]));
+const found = frames.map((frame) => Detector.people().detect(frame, { minHeight: 60 }));
+
+let cwd;
+const run = (tool, words) => execFileSync(tool, ['-v', 'error', ...words.split(' ')], { cwd });
+const probe = (file) => JSON.parse(run('ffprobe', `-show_streams -of json ${file}`)).streams[0];
+const detect = (...args) => runCli(['detect', '--json', '--min-height', '60', ...args], { cwd });
+const boxesOf = ({ stdout }) => jsonLines(stdout).map(({ detections }) => detections);
+
+describe.runIf(isInstalled('ffmpeg', 'ffmpeg', ['-version']))('video', () => {
+  beforeEach(async () => {
+    cwd = scratchFolder();
+    await Promise.all(frames.map((frame, index) => writeImage(join(cwd, `${index}.png`), frame)));
+    run('ffmpeg', '-framerate 30000/1001 -i %d.png -c:v png clip.avi');
+  });
+
+  test("each frame has Detector's boxes, and the video out has them drawn", async () => {
+    const { status, stdout, stderr } = detect('clip.avi', '--draw', 'out');
+    expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+    expect(jsonLines(stdout)).toEqual(found.map((detections, frame) => ({ file: 'clip.avi', frame, detections })));
+    expect(readdirSync(join(cwd, 'out'))).toEqual(['clip.mp4']);
+    const [width, height] = [frames[0].width + 1, frames[0].height + 1];
+    expect(probe('out/clip.mp4')).toMatchObject({ width, height, nb_frames: '6', avg_frame_rate: '30000/1001' });
+
+    run('ffmpeg', '-i out/clip.mp4 -update 1 last.png');
+    const { data } = await readImage(join(cwd, 'last.png'));
+    const greenness = (x, y) => data[3 * (y * width + x) + 1] - data[3 * (y * width + x)];
+    const box = found[5][0];
+    expect(greenness(box.x + 1, box.y + 30)).toBeGreaterThan(80);
+    expect(greenness(box.x + 10, box.y + 30)).toBeLessThan(40);
+  });
+
+  test('--smooth is a Heatmap that starts afresh with each video', () => {
+    const heatmap = new Heatmap({ frames: 4, threshold: 2 });
+    const steady = found.map((detections) => heatmap.update(detections));
+    expect([steady[0].length, steady[5].length]).toEqual([0, 2]);
+    expect(boxesOf(detect('clip.avi', 'clip.avi', '--smooth', '4', '--heat', '2'))).toEqual([...steady, ...steady]);
+  });
+
+  test('a video stored on its side is searched upright', () => {
+    run('ffmpeg', '-i clip.avi -vf transpose=clock -c:v png side.mov');
+    // The options that set a rotation differ among ffmpeg's versions, so the track's matrix is written here.
+    const bytes = readFileSync(join(cwd, 'side.mov'));
+    const matrix = bytes.lastIndexOf('tkhd') + 44;
+    for (const [index, value] of [0, -1, 0, 1, 0].entries()) bytes.writeInt32BE(value << 16, matrix + 4 * index);
+    writeFileSync(join(cwd, 'side.mov'), bytes);
+    expect(boxesOf(detect('side.mov'))).toEqual(found);
+  });
+
+  test('uneven timing neither drops nor repeats a frame', () => {
+    run('ffmpeg', '-i clip.avi -vf setpts=N*N*N -c:v png uneven.nut');
+    run('ffmpeg', '-i uneven.nut -c copy uneven.mov');
+    expect(boxesOf(detect('uneven.mov'))).toEqual(found);
+  });
+
+  test.each(['-y.avi', 'concat:clip %d.avi'])('%s is only a name', (name) => {
+    renameSync(join(cwd, 'clip.avi'), join(cwd, name));
+    expect(boxesOf(detect('--draw', 'pipe:1', '--', name))).toEqual(found);
+    expect(readdirSync(join(cwd, 'pipe:1'))).toEqual([name.replace('avi', 'mp4')]);
+  });
+
+  test('damaged files are reported, and what can be decoded is kept', () => {
+    truncateSync(join(cwd, 'clip.avi'), Math.round(statSync(join(cwd, 'clip.avi')).size * 0.6));
+    writeFileSync(join(cwd, 'text.mp4'), 'not a video');
+    run('ffmpeg', '-f lavfi -i sine=duration=0.1 sound.mp4');
+    const result = detect('text.mp4', 'sound.mp4', 'clip.avi', '--draw', 'out');
+    expect(result.stderr).toMatch(
+      /^.*cannot read text.mp4.*\n.*sound.mp4: it holds no video\n.*clip.avi is damaged.*\n$/,
+    );
+    expect(boxesOf(result).slice(0, 3)).toEqual(found.slice(0, 3));
+    expect([result.status, readdirSync(join(cwd, 'out'))]).toEqual([1, ['clip.mp4']]);
+  });
+
+  test.each([
+    ['an interrupt', (child) => child.kill('SIGINT'), [null, 'SIGINT']],
+    ['a closed pipe', (child) => child.stdout.destroy(), [0, null]],
+  ])('%s leaves no part of a video', async (_, stop, ending) => {
+    run('ffmpeg', '-f lavfi -i color=size=128x128:duration=200 -c:v mpeg4 long.avi');
+    const child = spawn(process.execPath, [CLI, 'detect', 'long.avi', '--draw', 'out'], { cwd });
+    const closed = once(child, 'close');
+    await once(child.stdout, 'data');
+    while (readdirSync(join(cwd, 'out')).length === 0) await sleep(10);
+    stop(child);
+    expect(await closed).toEqual(ending);
+    expect(readdirSync(join(cwd, 'out'))).toEqual([]);
+  });
+});
