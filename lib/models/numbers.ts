@@ -59,9 +59,7 @@ export class NumberList {
   addValue(value: number, offset: number, token?: string): void {
     if (!fitsFloat32(value)) throw this.#invalid(this.#length, numberProblem(token ?? String(value)), offset);
     if (this.#length === this.#values.length) {
-      if (this.#length >= MAX_MODEL_WEIGHTS) {
-        throw this.file.beyondLimit(`${this.label} has more than 2^23 values, which is the limit`, offset);
-      }
+      if (this.#length >= MAX_MODEL_WEIGHTS) throw this.tooLong(offset);
       const longer = allocate(Float64Array, this.#length * 2, this.label);
       longer.set(this.#values);
       this.#values = longer;
@@ -99,6 +97,10 @@ export class NumberList {
       throw this.#invalid(index, decimalCommaProblem(word), offset);
     }
     return this.#values.subarray(0, this.#length);
+  }
+
+  tooLong(offset: number): Error {
+    return this.file.beyondLimit(`${this.label} has more than 2^23 values, which is the limit`, offset);
   }
 
   #invalid(index: number, problem: string, offset: number): Error {

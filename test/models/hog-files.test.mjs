@@ -79,6 +79,7 @@ describe('reading', () => {
   test.each([
     ['nbins: 5', 'nbins: 5.5', /line 8: nbins needs a whole number/],
     ['nbins: 5', 'nbins: 5\n   nbins: 6', /line 9: nbins is given twice/],
+    ['   nbins', '\tnbins', /line 8: broken YAML.* indent without tabs/],
     ['[ 24, 16 ]', '[ 24 ]', /line 4: winSize must have 2 values, but has 1/],
     ['winSigma: 3.', 'winSigma: 3,5', /line 10: winSigma is '3,5', which looks like a decimal comma/],
   ])('says where %s has become %j', (good, bad, message) => {

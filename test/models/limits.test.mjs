@@ -77,6 +77,11 @@ describe.runIf(process.platform === 'linux' && isInstalled('prlimit', 'prlimit',
     expect(readCapped(saved(Buffer.alloc(32 * MIB, '0,')))).toMatch(/^ERR_HOG_LIMIT .*2\^23 values/);
   });
 
+  test('also in YAML', () => {
+    const path = saved(`${YAML}   extra: [ ${'0,'.repeat(9 * MIB)}0 ]\n`);
+    expect(readCapped(path)).toMatch(/^ERR_HOG_LIMIT .*2\^23 values/);
+  });
+
   test('20 MiB of YAML is read', () => {
     const head = YAML.split('SVMDetector')[0].replace('[ 24, 16 ]', '[ 2008, 1004 ]');
     const weights = '-1.23456789e-02, '.repeat(250 * 250 * 20);

@@ -139,6 +139,7 @@ test.each([
     'var_count: 35',
     /line \d+: support_vectors\[0\] must have 35 values, but has 36/,
   ],
+  ['hog.yml', '[ 24, 16 ]', '[ 32, 16 ]', /must have 180 values.* got 121/],
   ['opencv-c-svc.yml', 'index: [ 0 ]', 'index: [ 1 ]', /index must be below 1, got 1/],
   ['opencv-c-svc.yml', '   sv_total: 1', '   sv_total: 2', /must have 2 vectors, but has 1/],
   ['opencv-c-svc.xml', /<rho>[^<]*/, '<rho>.Nan', /line \d+: rho is NaN/],

@@ -1,6 +1,6 @@
 // Nearly all of a model file is long lists of numbers, for which a general parser would build a syntax tree some
 // seventy times their size. The parsers get an outline instead, in which one word stands for each such run.
-import { MAX_MODEL_OUTLINE } from '../../limits';
+import { MAX_MODEL_OUTLINE, MAX_MODEL_WEIGHTS } from '../../limits';
 import type { ModelText } from '../model-text';
 import { DECIMAL, NOT_FINITE } from '../numbers';
 
@@ -38,11 +38,18 @@ const BASE64_OPENING = String.raw`\w{4}(?:ICAg){7}`;
 const BASE64_MORE = String.raw`[a-z\d+/=]{1,256}|\s{1,200}(?=[a-z\d+/=]{1,200}(?:[ \t]{0,9}[\r\n<]|$))`;
 // Room for the longest opening, so that one which begins within the limit is seen whole.
 const OPENING_ROOM = 8192;
+// One match for a whole list would overflow the regular expression's stack.
+const UNITS_PER_MATCH = 256;
 
-function endOfRun(text: string, from: number, unit: string): number {
-  const more = new RegExp(`(?:${unit}){1,256}`, 'iy');
+function endOfRun(file: ModelText, from: number, unit: string): number {
+  const more = new RegExp(`(?:${unit}){1,${UNITS_PER_MATCH}}`, 'iy');
+  more.lastIndex = from;
   let end = from;
-  for (more.lastIndex = from; more.test(text); ) end = more.lastIndex;
+  for (let count = 0; more.test(file.text); count += UNITS_PER_MATCH) {
+    if (count >= MAX_MODEL_WEIGHTS)
+      throw file.beyondLimit('a list has more than 2^23 values, which is the limit', from);
+    end = more.lastIndex;
+  }
   return end;
 }
 
@@ -101,7 +108,7 @@ export class Outline {
   }
 
   #liftRun({ start, end: from }: Span, { gap = LIST_GAP, base64 }: Record<string, string | undefined>): Rewritten {
-    const end = endOfRun(this.file.text, from, base64 ? BASE64_MORE : gap + NUMBER);
+    const end = endOfRun(this.file, from, base64 ? BASE64_MORE : gap + NUMBER);
     return { end, text: `${RUN_MARK}${this.#runs.push({ start, end, base64: Boolean(base64) }) - 1}` };
   }
 }

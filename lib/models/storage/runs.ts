@@ -1,9 +1,12 @@
 // Reads the lists of numbers that the outline left out.
 import { describe } from '../../errors';
+import { MAX_MODEL_WEIGHTS } from '../../limits';
 import type { NumberList } from '../numbers';
 import type { Span } from './outline';
 
 const BASE64_HEADER_BYTES = 24;
+// A double takes 11 characters, and its share of the indentation.
+const MAX_BASE64_LENGTH = 16 * MAX_MODEL_WEIGHTS;
 const BASE64_TYPES = new Map<string, [size: number, read: 'readFloatLE' | 'readDoubleLE' | 'readInt32LE']>([
   ['f', [4, 'readFloatLE']],
   ['d', [8, 'readDoubleLE']],
@@ -19,6 +22,7 @@ export function addRun(list: NumberList, { start, end }: Span): void {
 
 export function addBase64(list: NumberList, { start, end }: Span): void {
   const { file, label } = list;
+  if (end - start > MAX_BASE64_LENGTH) throw list.tooLong(start);
   const bytes = Buffer.from(file.text.slice(start, end), 'base64');
   const name = bytes.toString('latin1', 0, BASE64_HEADER_BYTES).trim();
   const type = BASE64_TYPES.get(name.replace(/^\d+/, ''));

@@ -70,6 +70,15 @@ function toNode(yaml: typeof Yaml, outline: Outline, value: unknown, depth: numb
   return { offset, type, entries: value.items.map((pair) => [child(pair.key).text ?? '', child(pair.value)]) };
 }
 
+function syntaxError(outline: Outline, syntax: string, { message, pos }: Yaml.YAMLError): Error {
+  const { file, text } = outline;
+  const isOnOpenLastLine = !text.includes('\n', pos[0]);
+  if (isOnOpenLastLine) return file.truncated('in the middle of an entry');
+  const offset = outline.fileOffset(pos[0]);
+  const hint = /^ *\t/m.test(file.text.slice(Math.max(offset - 100, 0), offset + 100)) ? '; indent without tabs' : '';
+  return file.invalid(`broken ${syntax.toUpperCase()}: ${message.slice(0, 100)}${hint}`, offset);
+}
+
 export function parseYaml(file: ModelText, syntax: 'yaml' | 'json'): Field {
   const yaml: typeof Yaml = require('yaml');
   const outline = new Outline(file, syntax === 'json' ? JSON_RULES : YAML_RULES);
@@ -79,15 +88,7 @@ export function parseYaml(file: ModelText, syntax: 'yaml' | 'json'): Field {
   // Appending to a file, OpenCV starts a new document.
   for (const document of composer.compose(tokensOf(yaml, outline))) {
     const [error] = document.errors;
-    if (error) {
-      if (!/[\r\n]\s*\S/.test(outline.text.slice(error.pos[0]).trim()) && !/\n *$/.test(outline.text)) {
-        throw file.truncated('in the middle of an entry');
-      }
-      throw file.invalid(
-        `broken ${syntax.toUpperCase()}: ${error.message.slice(0, 100)}`,
-        outline.fileOffset(error.pos[0]),
-      );
-    }
+    if (error) throw syntaxError(outline, syntax, error);
     roots.push(toNode(yaml, outline, document.contents, 1));
   }
   return new Field(outline, { offset: 0, entries: roots.flatMap((root) => root.entries ?? []) }, 'the top level');
