@@ -56,7 +56,17 @@ export function exitStatusOf(error: unknown): number {
   return isUsage ? EXIT_USAGE : EXIT_FAILURE;
 }
 
+const SAVE_CURSOR = '\x1b7';
+
 let visibleBar: SingleBar | undefined;
+
+function removeBar(): void {
+  if (!visibleBar) return;
+  // A bar that stops erases the line where the cursor was last saved, and results may have been printed there since.
+  process.stderr.write(SAVE_CURSOR);
+  visibleBar.stop();
+  visibleBar = undefined;
+}
 
 // A bar is drawn again at its next update.
 function eraseBar(): void {
@@ -100,8 +110,8 @@ export interface Progress {
 
 /** A bar on standard error if that is a terminal, in place of any earlier one. Without `total` it is a counter. */
 export function startProgress(label: string, total?: number): Progress {
-  if (!process.stderr.isTTY) return { update() {}, increment() {}, stop() {} };
-  visibleBar?.stop();
+  if (!process.stderr.isTTY || total === 0) return { update() {}, increment() {}, stop() {} };
+  removeBar();
   const bar = new SingleBar({
     format: total === undefined ? '{label} {value}' : '{label} [{bar}] {value}/{total}, {eta_formatted} left',
     barsize: 30,
@@ -119,8 +129,7 @@ export function startProgress(label: string, total?: number): Progress {
     },
     increment: () => bar.increment(),
     stop() {
-      bar.stop();
-      if (visibleBar === bar) visibleBar = undefined;
+      if (visibleBar === bar) removeBar();
     },
   };
 }

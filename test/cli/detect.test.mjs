@@ -97,3 +97,14 @@ test('a video without ffmpeg says what to install, and the images go on', () => 
   expect(stderr).toMatch(/^simdhog: cannot read clip.mp4: video needs ffmpeg.*apt install ffmpeg.*\n$/);
   expect({ status, lines: jsonLines(stdout) }).toMatchObject({ status: 1, lines: [{ file: 'a.png' }] });
 });
+
+test('a terminal shows a progress bar, whose removal spares the lines printed meanwhile', () => {
+  const pretend = `const { cursorTo, clearLine } = require('node:tty').WriteStream.prototype;
+    Object.assign(process.stderr, { isTTY: true, columns: 80, cursorTo, clearLine });`;
+  writeFileSync(join(cwd, 'terminal.cjs'), pretend);
+  writeFileSync(join(cwd, 'bad.png'), 'not pixels');
+  const { stderr } = runCli(['detect', 'bad.png', 'a.png'], { cwd, env: { NODE_OPTIONS: '--require ./terminal.cjs' } });
+  expect(stderr).toMatch(/Images \[-+\] 0\/2.*bad.png.*\n.*Images \[=+\] 2\/2/s);
+  // The bar erases the line where the cursor was last saved.
+  expect(stderr.lastIndexOf('\x1b7')).toBeGreaterThan(stderr.lastIndexOf('\n'));
+});

@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { evaluate } from 'simdhog/train';
 import { describe, expect, test } from 'vitest';
@@ -96,4 +97,10 @@ test('an image is neither guessed nor scored twice', async () => {
 test('an image without objects counts, and one without an annotation does not', async () => {
   const files = { 'a.png': 1, 'b.png': 1, 'c.png': 1, 'a.xml': voc('a.png', [PERSON]), 'b.xml': voc('b.png', []) };
   expect(await score(files)).toMatchObject({ images: 2, objects: 1, averagePrecision: 0.5 });
+});
+
+test('hidden files and a link that loops are passed over', async () => {
+  const folder = await folderWith({ 'a.png': 1, 'a.xml': voc('a.png', [PERSON]), '._a.xml': 'metadata' });
+  symlinkSync('.', join(folder, 'loop'), 'dir');
+  expect(await evaluate(detector, { images: folder, annotations: folder })).toMatchObject(PERFECT);
 });

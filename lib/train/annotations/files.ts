@@ -44,6 +44,18 @@ async function readAnnotationFile(file: string): Promise<FiledAnnotation[] | und
   return annotations?.map((annotation) => ({ ...annotation, file, namedAfterImage: format.read !== readCoco }));
 }
 
+/** Leaves out hidden entries, and links to folders, which may form a loop. */
+async function listAnnotationFiles(folder: string): Promise<string[]> {
+  const files: string[][] = [];
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.name.startsWith('.')) continue;
+    if (entry.isDirectory()) files.push(await listAnnotationFiles(path));
+    else if (FORMATS.has(extname(path).toLowerCase())) files.push([path]);
+  }
+  return files.flat();
+}
+
 function unreadable(file: string, cause: unknown): Error {
   const { code, message } = cause as NodeJS.ErrnoException;
   const reason = code === 'ENOENT' ? 'there is no such file or folder' : message.replace(/\s+/g, ' ');
@@ -55,21 +67,19 @@ export async function readAnnotations(
   path: string,
   onError: (error: Error, file: string) => void,
 ): Promise<FiledAnnotation[]> {
-  let names: string[];
+  let files: string[];
   try {
     if (!(await stat(path)).isDirectory()) {
       const annotations = await readAnnotationFile(path);
       if (!annotations) throw new Error(`it is not ${FORMAT_NAMES}`);
       return annotations;
     }
-    names = await readdir(path, { recursive: true });
+    files = await listAnnotationFiles(path);
   } catch (error) {
     throw unreadable(path, error);
   }
   const found: FiledAnnotation[][] = [];
-  for (const name of names.sort()) {
-    if (!FORMATS.has(extname(name).toLowerCase()) || /(^|[\\/])\./.test(name)) continue;
-    const file = join(path, name);
+  for (const file of files.sort()) {
     try {
       found.push((await readAnnotationFile(file)) ?? []);
     } catch (error) {
