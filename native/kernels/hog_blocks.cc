@@ -43,31 +43,29 @@ HWY_INLINE hn::Vec<D> LoadFours(D d, const float* at, size_t gap) {
   }
 }
 
-// Lane i of columns[j] becomes at[i * step + j]. With `Step` 0 that is four columns for any step; otherwise the step is
-// `Step`, and that many columns are unzipped from whole vectors, which is quicker with 16 lanes.
-template <size_t Step>
-HWY_INLINE void LoadColumns(const float* at, size_t step, Vector* columns) {
+// Lane i of columns[j] becomes at[i * step + j]. With 16 lanes and a step of 4, unzipping whole vectors is quicker.
+template <bool Unzip>
+HWY_INLINE void LoadFourColumns(const float* at, size_t step, Vector* columns) {
   const Floats d;
-  if constexpr (Step == 0) {
+  if constexpr (Unzip) {
+    for (size_t j = 0; j < 4; ++j) columns[j] = hn::LoadU(d, at + j * kLanes);
+    for (int round = 0; round < 2; ++round) {
+      const Vector zipped[4] = {columns[0], columns[1], columns[2], columns[3]};
+      for (size_t j = 0; j < 2; ++j) {
+        columns[j] = hn::ConcatEven(d, zipped[2 * j + 1], zipped[2 * j]);
+        columns[2 + j] = hn::ConcatOdd(d, zipped[2 * j + 1], zipped[2 * j]);
+      }
+    }
+  } else {
     for (size_t j = 0; j < 4; ++j) columns[j] = LoadFours(d, at + j * step, 4 * step);
     TransposeSquares(d, columns);
-  } else {
-    for (size_t j = 0; j < Step; ++j) columns[j] = hn::LoadU(d, at + j * kLanes);
-    for (size_t round = 1; round < Step; round *= 2) {
-      Vector unzipped[Step];
-      for (size_t j = 0; j < Step / 2; ++j) {
-        unzipped[j] = hn::ConcatEven(d, columns[2 * j + 1], columns[2 * j]);
-        unzipped[Step / 2 + j] = hn::ConcatOdd(d, columns[2 * j + 1], columns[2 * j]);
-      }
-      for (size_t j = 0; j < Step; ++j) columns[j] = unzipped[j];
-    }
   }
 }
 
 // Both passes run from the right, so that a cell's first lanes overwrite what the cell before spilled.
 HWY_INLINE size_t EndOfVectors(const BlockRun& run) { return (run.blocks + kLanes - 1) / kLanes * kLanes; }
 
-template <size_t Step>
+template <bool Unzip>
 void SumCellsBy(BlockRun run, const float* weights, int taps, int cells) {
   const Floats d;
   for (size_t end = EndOfVectors(run); end > 0; end -= kLanes) {
@@ -76,7 +74,7 @@ void SumCellsBy(BlockRun run, const float* weights, int taps, int cells) {
     auto right = hn::Zero(d);
     for (int tap = 0; tap < taps; tap += 4) {
       Vector columns[4];
-      LoadColumns<Step>(run.sums + block * run.step + tap, run.step, columns);
+      LoadFourColumns<Unzip>(run.sums + block * run.step + tap, run.step, columns);
       for (int j = 0; j < 4; ++j) {
         left = hn::MulAdd(columns[j], hn::Set(d, weights[2 * (tap + j)]), left);
         right = hn::MulAdd(columns[j], hn::Set(d, weights[2 * (tap + j) + 1]), right);
@@ -89,9 +87,9 @@ void SumCellsBy(BlockRun run, const float* weights, int taps, int cells) {
 
 void SumCellsAcross(const BlockRun& run, const float* weights, int taps, int cells) {
   if constexpr (kLanes == 16) {
-    if (run.step == 4) return SumCellsBy<4>(run, weights, taps, cells);
+    if (run.step == 4) return SumCellsBy<true>(run, weights, taps, cells);
   }
-  SumCellsBy<0>(run, weights, taps, cells);
+  SumCellsBy<false>(run, weights, taps, cells);
 }
 
 // The lanes of `here` from the second on, then the first of `next`.
@@ -104,27 +102,16 @@ HWY_INLINE hn::Vec<D> OneLaneOn(D d, hn::Vec<D> here, hn::Vec<D> next) {
   }
 }
 
-// A lane's columns are the left half of its own block and the right half of the block before.
-template <size_t Step>
-void SumHalvesBy(BlockRun run, const float* weights) {
+// A lane's columns are the left half of its own block and the right half of the block before. `sum_halves` weighs a
+// vector of lanes into both cells of each half.
+template <class SumHalves>
+HWY_INLINE void JoinHalves(BlockRun run, const SumHalves& sum_halves) {
   const Floats d;
-  constexpr size_t kGroup = Step == 0 ? 4 : Step;
-  const size_t taps = Step == 0 ? run.step : Step;
   Vector next[2] = {hn::Zero(d), hn::Zero(d)};
   for (size_t end = EndOfVectors(run); end > 0; end -= kLanes) {
     const size_t block = end - kLanes;
-    Vector halves[4] = {hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
-    for (size_t tap = 0; tap < taps; tap += kGroup) {
-      Vector columns[kGroup];
-      LoadColumns<Step>(run.sums + block * taps + tap, taps, columns);
-      for (size_t j = 0; j < kGroup; ++j) {
-        for (size_t part = 0; part < 4; ++part) {
-          const bool weightless = Step != 0 && part == (j < Step / 2 ? 1 : 2);
-          if (!weightless)
-            halves[part] = hn::MulAdd(columns[j], hn::Set(d, weights[4 * (tap + j) + part]), halves[part]);
-        }
-      }
-    }
+    Vector halves[4];
+    sum_halves(run.sums + block * run.step, halves);
     for (size_t cell = 0; cell < 2; ++cell) {
       const auto whole = hn::Add(halves[cell], OneLaneOn(d, halves[2 + cell], next[cell]));
       hn::StoreU(whole, d, run.out + cell * run.blocks + block);
@@ -133,12 +120,72 @@ void SumHalvesBy(BlockRun run, const float* weights) {
   }
 }
 
+template <bool Unzip>
+void SumAnyHalves(const BlockRun& run, const float* weights) {
+  const Floats d;
+  const size_t step = Unzip ? 4 : run.step;
+  JoinHalves(run, [&](const float* sums, Vector* halves) HWY_ATTR {
+    for (size_t part = 0; part < 4; ++part) halves[part] = hn::Zero(d);
+    for (size_t tap = 0; tap < step; tap += 4) {
+      Vector columns[4];
+      LoadFourColumns<Unzip>(sums + tap, step, columns);
+      for (size_t j = 0; j < 4; ++j) {
+        for (size_t part = 0; part < 4; ++part) {
+          halves[part] = hn::MulAdd(columns[j], hn::Set(d, weights[4 * (tap + j) + part]), halves[part]);
+        }
+      }
+    }
+  });
+}
+
+// For cells of 8, which fill two fours of lanes. Transposing within the fours is cheap, so the weights differ between
+// a cell's first and second four, and only the results are put in order. The left half's second cell has no weight in
+// the first four, nor the right half's first cell in the second: these two share a sum.
+template <class D>
+HWY_INLINE void SumHalvesOfEight(D d, const BlockRun& run, const float* weights) {
+  constexpr size_t kFirstParts[] = {0, 2, 3};
+  constexpr size_t kSecondParts[] = {0, 1, 3};
+  Vector held[3][4];
+  for (size_t sum = 0; sum < 3; ++sum) {
+    for (size_t j = 0; j < 4; ++j) {
+      held[sum][j] = hn::OddEvenBlocks(hn::Set(d, weights[4 * (4 + j) + kSecondParts[sum]]),
+                                       hn::Set(d, weights[4 * j + kFirstParts[sum]]));
+    }
+  }
+  int32_t places[kLanes];
+  for (size_t cell = 0; cell < kLanes; ++cell) {
+    const size_t vector = cell * 8 / kLanes;
+    places[cell] = static_cast<int32_t>(vector / 4 * kLanes + cell * 8 % kLanes + vector % 4);
+  }
+  const hn::RebindToSigned<D> ints;
+  const auto firsts = hn::IndicesFromVec(d, hn::LoadU(ints, places));
+  const auto seconds = hn::IndicesFromVec(d, hn::Add(hn::LoadU(ints, places), hn::Set(ints, 4)));
+  JoinHalves(run, [&](const float* sums, Vector* halves) HWY_ATTR {
+    Vector weighed[3][2];
+    for (size_t side = 0; side < 2; ++side) {
+      Vector columns[4];
+      for (size_t j = 0; j < 4; ++j) columns[j] = hn::LoadU(d, sums + (4 * side + j) * kLanes);
+      TransposeSquares(d, columns);
+      for (size_t sum = 0; sum < 3; ++sum) {
+        weighed[sum][side] = hn::Mul(columns[0], held[sum][0]);
+        for (size_t j = 1; j < 4; ++j) weighed[sum][side] = hn::MulAdd(columns[j], held[sum][j], weighed[sum][side]);
+      }
+    }
+    const auto pick = [&](size_t sum, auto fours)
+                          HWY_ATTR { return hn::TwoTablesLookupLanes(d, weighed[sum][0], weighed[sum][1], fours); };
+    halves[0] = hn::Add(pick(0, firsts), pick(0, seconds));
+    halves[1] = pick(1, seconds);
+    halves[2] = pick(1, firsts);
+    halves[3] = hn::Add(pick(2, firsts), pick(2, seconds));
+  });
+}
+
 void SumHalvesAcross(const BlockRun& run, const float* weights) {
   if constexpr (kLanes == 16) {
-    if (run.step == 8) return SumHalvesBy<8>(run, weights);
-    if (run.step == 4) return SumHalvesBy<4>(run, weights);
+    if (run.step == 8) return SumHalvesOfEight(Floats(), run, weights);
+    if (run.step == 4) return SumAnyHalves<true>(run, weights);
   }
-  SumHalvesBy<0>(run, weights);
+  SumAnyHalves<false>(run, weights);
 }
 
 // 1 / (the norm of value(0) to value(length - 1), plus `softening`), in four chains so that the additions overlap.

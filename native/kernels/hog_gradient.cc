@@ -65,8 +65,7 @@ struct Arctangent {
         c5(hn::Set(Floats(), static_cast<float>(0.1555786518463281 * per_radian))),
         c7(hn::Set(Floats(), static_cast<float>(-0.04432655554792128 * per_radian))) {}
 
-  HWY_INLINE Vector operator()(Vector across, Vector down) const {
-    const auto c = hn::Div(hn::Min(across, down), hn::Add(hn::Max(across, down), hn::Set(Floats(), 2.2e-16F)));
+  HWY_INLINE Vector operator()(Vector c) const {
     const auto c2 = hn::Mul(c, c);
     return hn::Mul(hn::MulAdd(hn::MulAdd(hn::MulAdd(c7, c2, c5), c2, c3), c2, c1), c);
   }
@@ -76,61 +75,104 @@ struct Arctangent {
 
 HWY_INLINE Vector FlipSignBy(Vector value, Vector sign) { return hn::Xor(value, hn::And(sign, hn::SignBit(Floats()))); }
 
-// Angles are counted in pairs of bins, so that the nearest whole number is the even slot's label.
+// Angles are counted in bins, from the first one's centre.
+//
+// From gradient to votes is a longer chain than a CPU looks ahead, so it is cut in three and run as a pipeline: each
+// Push takes three vectors one step further.
 template <bool Signed>
-struct Voter {
-  HWY_INLINE explicit Voter(int bins)
-      : arctangent(bins / (Signed ? 4 * kPi : 2 * kPi)),
-        quarter(hn::Set(Floats(), static_cast<float>(bins) / (Signed ? 8 : 4))),
-        first_centre(hn::Set(Floats(), static_cast<float>(bins) / 4 - 0.25F)),
-        all_bins(hn::Set(Floats(), static_cast<float>(bins) / 2)) {}
+class Voter {
+ public:
+  // Until the pipeline is full, its votes go to `first_out`, where the true ones later replace them.
+  HWY_INLINE Voter(int bins, float* first_out)
+      : arctangent_(bins / (Signed ? 2 * kPi : kPi)),
+        quarter_(hn::Set(Floats(), static_cast<float>(bins) / (Signed ? 4 : 2))),
+        middle_(hn::Set(Floats(), static_cast<float>(bins) / 2 - 0.5F)),
+        all_bins_(hn::Set(Floats(), static_cast<float>(bins))),
+        gradient_{quarter_, quarter_, quarter_},
+        slope_(SlopeOf(gradient_)),
+        angle_{quarter_, quarter_},
+        outs_{first_out, first_out, first_out} {}
 
-  HWY_INLINE void operator()(const Gradient& gradient, float* out) const {
-    const Floats d;
-    const hn::RebindToUnsigned<Floats> bits;
-    const auto across = hn::Abs(gradient.dx);
-    const auto down = hn::Abs(gradient.dy);
-    const auto small = arctangent(across, down);
-    const auto from_vertical = hn::IfThenElse(hn::Lt(across, down), small, hn::Sub(quarter, small));
-    // How far the angle falls short of the middle of its range.
-    const auto short_by = Signed ? FlipSignBy(hn::Add(FlipSignBy(from_vertical, gradient.dx), quarter), gradient.dy)
-                                 : FlipSignBy(from_vertical, hn::Xor(gradient.dx, gradient.dy));
-    const auto unwrapped = hn::Sub(first_centre, short_by);
-    // As bits, a negative float is the larger.
-    const auto position =
-        hn::BitCast(d, hn::Min(hn::BitCast(bits, unwrapped), hn::BitCast(bits, hn::Add(unwrapped, all_bins))));
-
-    const auto zero = hn::Set(d, kLabelZero);
-    const auto even_label = hn::Add(position, zero);
-    const auto odd_label = hn::Add(hn::Sub(position, hn::Set(d, 0.5F)), zero);
-    const auto distance = hn::AbsDiff(position, hn::Sub(even_label, zero));
-    const auto magnitude = hn::Sqrt(gradient.squared);
-    const auto odd_vote = hn::Mul(magnitude, hn::Add(distance, distance));
-    hn::Store(hn::Sub(magnitude, odd_vote), d, out);
-    hn::Store(even_label, d, out + kStripSamples);
-    hn::Store(odd_vote, d, out + 2 * kStripSamples);
-    hn::Store(odd_label, d, out + 3 * kStripSamples);
+  HWY_INLINE void Push(const Gradient& gradient, float* out) {
+    Store(angle_, outs_[2]);
+    angle_ = AngleOf(slope_);
+    slope_ = SlopeOf(gradient_);
+    gradient_ = gradient;
+    outs_[2] = outs_[1];
+    outs_[1] = outs_[0];
+    outs_[0] = out;
   }
 
-  Arctangent arctangent;
-  Vector quarter, first_centre, all_bins;
+  HWY_INLINE void Drain() {
+    Store(angle_, outs_[2]);
+    Store(AngleOf(slope_), outs_[1]);
+    Store(AngleOf(SlopeOf(gradient_)), outs_[0]);
+  }
+
+ private:
+  struct Slope {
+    Vector ratio, magnitude, dx, dy;
+    hn::Mask<Floats> flat;
+  };
+  struct Angle {
+    Vector short_by;  // Of the middle of its range.
+    Vector magnitude;
+  };
+
+  static HWY_INLINE Slope SlopeOf(const Gradient& gradient) {
+    const auto across = hn::Abs(gradient.dx);
+    const auto down = hn::Abs(gradient.dy);
+    return {hn::Div(hn::Min(across, down), hn::Max(across, down)), hn::Sqrt(gradient.squared),
+            Signed ? gradient.dx : hn::Xor(gradient.dx, gradient.dy), gradient.dy, hn::Ge(across, down)};
+  }
+
+  HWY_INLINE Angle AngleOf(const Slope& slope) const {
+    const auto small = arctangent_(slope.ratio);
+    const auto from_vertical = FlipSignBy(hn::MaskedSubOr(small, slope.flat, quarter_, small), slope.dx);
+    return {Signed ? FlipSignBy(hn::Add(from_vertical, quarter_), slope.dy) : from_vertical, slope.magnitude};
+  }
+
+  HWY_INLINE void Store(const Angle& angle, float* out) const {
+    const Floats d;
+    const hn::RebindToUnsigned<Floats> bits;
+    const auto unwrapped = hn::Sub(middle_, angle.short_by);
+    // As bits, a negative float is the larger.
+    const auto position =
+        hn::BitCast(d, hn::Min(hn::BitCast(bits, unwrapped), hn::BitCast(bits, hn::Add(unwrapped, all_bins_))));
+    const auto zero = hn::Set(d, kLabelZero);
+    const auto even_label = hn::Add(position, zero);
+    const auto distance = hn::AbsDiff(position, hn::Sub(even_label, zero));
+    const auto odd_vote = hn::Mul(angle.magnitude, distance);
+    hn::Store(hn::Sub(angle.magnitude, odd_vote), d, out);
+    hn::Store(even_label, d, out + kStripSamples);
+    hn::Store(odd_vote, d, out + 2 * kStripSamples);
+    hn::Store(hn::Add(hn::Sub(position, hn::Set(d, 1)), zero), d, out + 3 * kStripSamples);
+  }
+
+  Arctangent arctangent_;
+  Vector quarter_, middle_, all_bins_;
+  Gradient gradient_;
+  Slope slope_;
+  Angle angle_;
+  float* outs_[3];
 };
 
 template <bool Colour, bool Signed>
 void CastVotesAs(const GradientStrip& shared, float* votes, const size_t* row_offsets) {
   const GradientStrip strip = shared;
-  const Voter<Signed> vote(strip.bins);
+  Voter<Signed> voter(strip.bins, votes + row_offsets[0]);
   const bool reverses = Colour && strip.reversed_from < strip.columns;
   const int plain_end = reverses ? strip.reversed_from / kLanes * kLanes : strip.columns;
   for (int y = 0; y < strip.rows; ++y) {
     const Neighbours rows{strip.samples[y], strip.samples[y + 1], strip.samples[y + 2]};
     float* out = votes + row_offsets[y];
     int x = 0;
-    for (; x < plain_end; x += kLanes) vote(StrongestGradient<Colour, false>(rows, x, 0), out + x);
+    for (; x < plain_end; x += kLanes) voter.Push(StrongestGradient<Colour, false>(rows, x, 0), out + x);
     for (; Colour && x < strip.columns; x += kLanes) {
-      vote(StrongestGradient<Colour, true>(rows, x, strip.reversed_from), out + x);
+      voter.Push(StrongestGradient<Colour, true>(rows, x, strip.reversed_from), out + x);
     }
   }
+  voter.Drain();
 }
 
 void CastVotes(const GradientStrip& strip, float* votes, const size_t* row_offsets) {
@@ -144,7 +186,8 @@ HWY_INLINE Vector PositionInBins(const Gradient& gradient, const GradientStrip& 
   const Floats d;
   const auto across = hn::Abs(gradient.dx);
   const auto down = hn::Abs(gradient.dy);
-  auto degrees = Arctangent(180 / kPi)(across, down);
+  auto degrees =
+      Arctangent(180 / kPi)(hn::Div(hn::Min(across, down), hn::Add(hn::Max(across, down), hn::Set(d, 2.2e-16F))));
   degrees = hn::IfThenElse(hn::Lt(across, down), hn::Sub(hn::Set(d, 90), degrees), degrees);
   degrees = hn::IfThenElse(hn::Lt(gradient.dx, hn::Zero(d)), hn::Sub(hn::Set(d, 180), degrees), degrees);
   degrees = hn::IfThenElse(hn::Lt(gradient.dy, hn::Zero(d)), hn::Sub(hn::Set(d, 360), degrees), degrees);

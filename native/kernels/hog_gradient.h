@@ -10,10 +10,10 @@ namespace simdhog {
 
 // A pixel votes for two neighbouring slots, so for one even slot and one odd. Slots are the bins and one more, which
 // stands for bin 0 again. A row of votes is four runs of kStripSamples floats: the even slot's vote and label, then the
-// odd slot's. Slots 2k and 2k + 1 have the label kLabelZero + k.
+// odd slot's. Slots 2k and 2k + 1 have the label kLabelZero + 2k. A pixel without a gradient has NaN for all four.
 constexpr size_t kVoteRowFloats = 4 * kStripSamples + kMaxFloatLanes;
-// Adding this rounds a small float to a whole number.
-constexpr float kLabelZero = 12582912.0F;
+// Adding this rounds a small float to an even number.
+constexpr float kLabelZero = 25165824.0F;
 
 struct GradientStrip {
   const float* const* samples;  // From the row above the first to the row below the last, and from column -1.

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <climits>
 #include <cstring>
+#include <type_traits>
 
 #include "kernels/simd.h"
+// After the set-up above.
+#include "hwy/cache_control.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/hog_sample.cc"
@@ -82,10 +85,10 @@ void PlanColumns(const ImageView* unresized, StripColumns* columns) {
   const Ints d;
   const int reach = unresized ? unresized->channels : 2;
   const int last_start = unresized ? std::max(0, static_cast<int>(unresized->RowBytes()) - kPieceBytes) : INT_MAX;
-  // A copied lane takes one byte. A resized lane takes top left, bottom left, top right and bottom right; a narrow
+  // A copied lane takes three bytes. A resized lane takes top left, bottom left, top right and bottom right; a narrow
   // shuffle lists the top ones only.
-  const int32_t spread = unresized ? 1 : kWideShuffle ? 0x01010101 : 0x00010001;
-  const auto pattern = static_cast<int32_t>(unresized ? 0x80808000 : kWideShuffle ? 0x41014000 : 0x80018000);
+  const int32_t spread = unresized ? 0x00010101 : kWideShuffle ? 0x01010101 : 0x00010001;
+  const auto pattern = static_cast<int32_t>(unresized ? 0x80020100 : kWideShuffle ? 0x41014000 : 0x80018000);
   int pieces = 0;
   int vector = 0;
   for (; vector * kLanes < columns->count; ++vector) {
@@ -108,60 +111,97 @@ HWY_INLINE IntVector ShuffleOrZero(hn::Vec<Bytes> bytes, IntVector shuffle) {
   return hn::BitCast(Ints(), hn::TableLookupBytesOr0(bytes, hn::BitCast(Bytes(), shuffle)));
 }
 
-HWY_INLINE void StoreSample(IntVector value, bool gamma, float* out) {
-  const auto sample = hn::ConvertTo(Floats(), value);
-  hn::Store(gamma ? hn::Sqrt(sample) : sample, Floats(), out);
+// The divider is the bottleneck of three roots, so where it is exact, two go round it: an estimate and a Newton step.
+enum class Gamma { kOff, kRoots, kMostlyNewton };
+
+HWY_INLINE hn::Vec<Floats> NewtonRoot(hn::Vec<Floats> value) {
+  const Floats d;
+  const auto inverse = hn::ApproximateReciprocalSqrt(hn::Add(value, hn::Set(d, 1e-30F)));
+  const auto root = hn::Mul(value, inverse);
+  return hn::MulAdd(hn::NegMulAdd(root, root, value), hn::Mul(inverse, hn::Set(d, 0.5F)), root);
 }
 
-// Gives byte `channel` of each lane's pixel, reading nothing outside the row.
-HWY_INLINE IntVector GatherBytes(const StripColumns& columns, int vector, const uint8_t* row, size_t row_bytes,
-                                 int channel) {
-  const Ints d;
-  const SamplePiece* piece = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector]);
-  if constexpr (kNoShuffle) {
-    const int32_t* at = columns.offsets + vector * kLanes;
-    row += channel;
-    return hn::Dup128VecFromValues(d, row[at[0]], row[at[1]], row[at[2]], row[at[3]]);
-  } else if constexpr (kWideShuffle) {
+// The estimate's last bits are up to the CPU's maker, so every possible sample is tried.
+bool NewtonIsExact() {
+  const Floats d;
+  for (int first = 0; first < 256; first += kLanes) {
+    const auto values = hn::Iota(d, first);
+    if (!hn::AllTrue(d, hn::Eq(NewtonRoot(values), hn::Sqrt(values)))) return false;
+  }
+  return true;
+}
+
+// Calls `body` with the way of gamma correction as a compile-time constant.
+template <class Body>
+HWY_INLINE void WithGamma(bool gamma, const Body& body) {
+  if (!gamma) return body(std::integral_constant<Gamma, Gamma::kOff>());
+  if constexpr (kLanes == 16) {
+    static const bool newton_is_exact = NewtonIsExact();
+    if (newton_is_exact) return body(std::integral_constant<Gamma, Gamma::kMostlyNewton>());
+  }
+  body(std::integral_constant<Gamma, Gamma::kRoots>());
+}
+
+template <Gamma Way>
+HWY_INLINE hn::Vec<Floats> Correct(IntVector value, int channel) {
+  const auto sample = hn::ConvertTo(Floats(), value);
+  if (Way == Gamma::kOff) return sample;
+  return Way == Gamma::kMostlyNewton && channel > 0 ? NewtonRoot(sample) : hn::Sqrt(sample);
+}
+
+// Gives each lane's pixel, its channels in the low bytes, reading nothing outside the row.
+HWY_INLINE IntVector GatherPixels(const SamplePiece* piece, const SamplePiece* end, IntVector shuffle, int offset,
+                                  const uint8_t* row, size_t row_bytes) {
+  if constexpr (kWideShuffle) {
     // Neighbouring columns always fit one wide piece.
-    const auto bytes = hn::LoadN(Bytes(), row + piece->offset, std::min<size_t>(row_bytes, kPieceBytes));
-    const auto shuffle = hn::BitCast(Bytes(), hn::Add(hn::LoadU(d, piece->shuffle), hn::Set(d, channel)));
-    const auto dealt = hn::TableLookupLanes(bytes, decltype(hn::IndicesFromVec(Bytes(), shuffle)){shuffle.raw});
-    return hn::And(hn::BitCast(d, dealt), hn::Set(d, 255));
+    const auto bytes = hn::LoadN(Bytes(), row + offset, std::min<size_t>(row_bytes, kPieceBytes));
+    using Indices = decltype(hn::IndicesFromVec(Bytes(), bytes));
+    return hn::BitCast(Ints(), hn::TableLookupLanes(bytes, Indices{shuffle.raw}));
   } else {
-    auto values = hn::Zero(d);
-    for (const SamplePiece* end = columns.pieces + columns.first_piece[vector + 1]; piece < end; ++piece) {
-      const auto shuffle = hn::Add(hn::LoadU(d, piece->shuffle), hn::Set(d, channel));
-      values = hn::Or(values, ShuffleOrZero(hn::LoadDup128(Bytes(), row + piece->offset), shuffle));
+    auto pixels = ShuffleOrZero(hn::LoadDup128(Bytes(), row + offset), shuffle);
+    while (++piece < end) {
+      pixels = hn::Or(pixels,
+                      ShuffleOrZero(hn::LoadDup128(Bytes(), row + piece->offset), hn::LoadU(Ints(), piece->shuffle)));
     }
-    return values;
+    return pixels;
+  }
+}
+
+template <int Planes, Gamma Way>
+void CopyPlanes(const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count,
+                float* const* out) {
+  const Ints d;
+  const size_t row_bytes = image.RowBytes();
+  const int blue = Planes == 3 && image.red_first ? 2 : 0;
+  uint8_t short_row[kPieceBytes] = {};
+  for (int vector = 0; vector * kLanes < columns.count; ++vector) {
+    const SamplePiece* first = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector]);
+    const SamplePiece* end = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector + 1]);
+    const auto shuffle = kNoShuffle ? hn::Zero(d) : hn::LoadU(d, first->shuffle);
+    const int offset = kNoShuffle ? 0 : first->offset;
+    const int32_t* at = columns.offsets + vector * kLanes;
+    for (int y = 0; y < row_count; ++y) {
+      const uint8_t* row = rows[y].top;
+      float* samples = out[y] + vector * kLanes;
+      if (!kWideShuffle && row_bytes < kPieceBytes) row = static_cast<uint8_t*>(std::memcpy(short_row, row, row_bytes));
+      const auto pixels = kNoShuffle ? hn::Zero(d) : GatherPixels(first, end, shuffle, offset, row, row_bytes);
+      for (int channel = 0; channel < Planes; ++channel) {
+        const uint8_t* bytes = row + channel;
+        const auto values = kNoShuffle
+                                ? hn::Dup128VecFromValues(d, bytes[at[0]], bytes[at[1]], bytes[at[2]], bytes[at[3]])
+                                : hn::And(hn::ShiftRightSame(pixels, 8 * channel), hn::Set(d, 255));
+        const int plane = channel == 0 ? blue : channel == 1 ? 1 : 2 - blue;
+        hn::Store(Correct<Way>(values, channel), Floats(), samples + plane * kStripSamples);
+      }
+    }
   }
 }
 
 void CopyRows(const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count, bool gamma,
               float* const* out) {
-  const size_t row_bytes = image.RowBytes();
-  const int count = columns.count;
-  const bool colour = image.channels > 1;
-  const int blue = colour && image.red_first ? 2 : 0;
-  uint8_t short_row[kPieceBytes] = {};
-  for (int y = 0; y < row_count; ++y) {
-    const uint8_t* row = rows[y].top;
-    float* samples = out[y];
-    if (!kWideShuffle && row_bytes < kPieceBytes) row = static_cast<uint8_t*>(std::memcpy(short_row, row, row_bytes));
-    for (int vector = 0; vector * kLanes < count; ++vector, samples += kLanes) {
-      if (!colour) {
-        StoreSample(GatherBytes(columns, vector, row, row_bytes, 0), gamma, samples);
-        continue;
-      }
-      const auto blues = GatherBytes(columns, vector, row, row_bytes, blue);
-      const auto greens = GatherBytes(columns, vector, row, row_bytes, 1);
-      const auto reds = GatherBytes(columns, vector, row, row_bytes, 2 - blue);
-      StoreSample(blues, gamma, samples);
-      StoreSample(greens, gamma, samples + kStripSamples);
-      StoreSample(reds, gamma, samples + 2 * kStripSamples);
-    }
-  }
+  WithGamma(gamma, [&](auto way) HWY_ATTR {
+    (image.channels == 1 ? CopyPlanes<1, way> : CopyPlanes<3, way>)(columns, image, rows, row_count, out);
+  });
 }
 
 // Adds to `taps` the four source bytes of each lane that the piece serves.
@@ -196,9 +236,9 @@ HWY_INLINE IntVector Interpolate(IntVector taps, uint32_t row_weights, IntVector
 }
 
 // Runs down one vector of columns, so that its tables stay in registers.
-template <int Planes, bool OnePiece>
+template <int Planes, Gamma Way, bool OnePiece>
 HWY_INLINE void ResizeVector(const StripColumns& columns, int vector, size_t plane_bytes, const RowPair* rows,
-                             int row_count, bool gamma, float* const* out) {
+                             int row_count, float* const* out) {
   const Ints d;
   const int x = vector * kLanes;
   const auto weights = hn::LoadU(d, columns.weights + x);
@@ -206,9 +246,14 @@ HWY_INLINE void ResizeVector(const StripColumns& columns, int vector, size_t pla
   const SamplePiece* end = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector + 1]);
   const auto first_shuffle = kNoShuffle ? hn::Zero(d) : hn::LoadU(d, first->shuffle);
   const int first_offset = kNoShuffle ? 0 : first->offset;
+  const int in_next_strip = columns.offsets[x] + columns.offsets[columns.count - 1] - columns.offsets[0];
   for (int y = 0; y < row_count; ++y) {
     const RowPair row = rows[y];
     float* samples = out[y] + x;
+    // A strip reads too many rows at once for the CPU to foresee them.
+    for (int plane = 0; plane < Planes; ++plane) {
+      hwy::Prefetch((vector % 2 == 0 ? row.top : row.bottom) + plane * plane_bytes + in_next_strip);
+    }
     IntVector taps[Planes];
     for (int plane = 0; plane < Planes; ++plane) {
       const size_t at = plane * plane_bytes + first_offset;
@@ -227,26 +272,29 @@ HWY_INLINE void ResizeVector(const StripColumns& columns, int vector, size_t pla
       }
     }
     for (int plane = 0; plane < Planes; ++plane) {
-      StoreSample(Interpolate(taps[plane], row.weights, weights), gamma, samples + plane * kStripSamples);
+      hn::Store(Correct<Way>(Interpolate(taps[plane], row.weights, weights), plane), Floats(),
+                samples + plane * kStripSamples);
     }
   }
 }
 
-template <int Planes>
-void ResizePlanes(const StripColumns& columns, size_t plane_bytes, const RowPair* rows, int row_count, bool gamma,
+template <int Planes, Gamma Way>
+void ResizePlanes(const StripColumns& columns, size_t plane_bytes, const RowPair* rows, int row_count,
                   float* const* out) {
   for (int vector = 0; vector * kLanes < columns.count; ++vector) {
     if (kNoShuffle || columns.first_piece[vector + 1] - columns.first_piece[vector] == 1) {
-      ResizeVector<Planes, true>(columns, vector, plane_bytes, rows, row_count, gamma, out);
+      ResizeVector<Planes, Way, true>(columns, vector, plane_bytes, rows, row_count, out);
     } else {
-      ResizeVector<Planes, false>(columns, vector, plane_bytes, rows, row_count, gamma, out);
+      ResizeVector<Planes, Way, false>(columns, vector, plane_bytes, rows, row_count, out);
     }
   }
 }
 
 void ResizeRows(const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count, bool gamma,
                 float* const* out) {
-  (image.channels == 1 ? ResizePlanes<1> : ResizePlanes<3>)(columns, image.width, rows, row_count, gamma, out);
+  WithGamma(gamma, [&](auto way) HWY_ATTR {
+    (image.channels == 1 ? ResizePlanes<1, way> : ResizePlanes<3, way>)(columns, image.width, rows, row_count, out);
+  });
 }
 
 }  // namespace

@@ -29,9 +29,9 @@ struct Slots {
       : votes(columns.votes + first_slot % 2 * 2 * kStripSamples),
         first(first_slot),
         ends_with_bin_zero(first_slot + 2 * (Count - 1) == columns.bins) {
-    const int first_pair = first_slot / 2;
+    const int first_even = first_slot - first_slot % 2;
     for (int slot = 0; slot < Count; ++slot) {
-      labels[slot] = hn::BitCast(Ints(), hn::Set(Floats(), kLabelZero + static_cast<float>(first_pair + slot)));
+      labels[slot] = hn::BitCast(Ints(), hn::Set(Floats(), kLabelZero + static_cast<float>(first_even + 2 * slot)));
     }
   }
 
@@ -45,9 +45,9 @@ struct Slots {
     for (int slot = 0; slot < Count; ++slot) {
       const auto mine = hn::RebindMask(d, hn::Eq(label, labels[slot]));
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-      // One plain addition beside the multiply-adds, since some CPUs have separate units for it.
+      // Plain additions beside the multiply-add, since some CPUs have separate units for them.
       a[slot] = hn::MaskedAddOr(a[slot], mine, a[slot], hn::Mul(vote, hn::Set(d, weight_a)));
-      b[slot].raw = _mm512_mask3_fmadd_ps(vote.raw, hn::Set(d, weight_b).raw, b[slot].raw, mine.raw);
+      b[slot] = hn::MaskedAddOr(b[slot], mine, b[slot], hn::Mul(vote, hn::Set(d, weight_b)));
       if (HasThird) c[slot].raw = _mm512_mask3_fmadd_ps(vote.raw, hn::Set(d, weight_c).raw, c[slot].raw, mine.raw);
 #else
       const auto own = hn::IfThenElseZero(mine, vote);
