@@ -10,6 +10,7 @@ export {
   type SquaredIntegralOptions,
   sqrIntegral,
 } from './integral';
+export { IntegralHOG, type IntegralHOGOptions } from './integral-hog';
 export { type ReadImageOptions, readImage } from './read';
 export { rectStdDev, rectSum } from './rectangles';
 export { type ResizeOptions, resize } from './resize';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { rename, rm, writeFile } from 'node:fs/promises';
+import { chmod, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, extname, join } from 'node:path';
 import type { Sharp } from 'sharp';
 import { hogError, outOfRange } from '../errors';
@@ -29,12 +29,17 @@ function swapRedAndBlue(data: Uint8Array, channels: number): void {
 }
 
 async function replaceFile(path: string, bytes: Uint8Array): Promise<void> {
-  const temporary = join(dirname(path), `.${randomUUID()}.tmp`);
+  // An existing file keeps its permissions, and a link to it stays a link.
+  const target = await realpath(path).catch(() => path);
+  const old = await stat(target).catch(() => undefined);
+  if (old && !old.isFile()) throw new Error('it is not a regular file');
+  const draft = join(dirname(target), `.simdhog-${randomUUID()}.tmp`);
   try {
-    await writeFile(temporary, bytes);
-    await rename(temporary, path);
+    await writeFile(draft, bytes, { flush: true });
+    if (old) await chmod(draft, old.mode);
+    await rename(draft, target);
   } finally {
-    await rm(temporary, { force: true });
+    await rm(draft, { force: true });
   }
 }
 
@@ -50,6 +55,9 @@ export async function writeImage(path: string | URL, image: ImageLike): Promise<
     const raw = loadSharp()(data, { raw: { width, height, channels }, limitInputPixels: false });
     await replaceFile(file, await encoder(channels === 1 ? raw.toColourspace('b-w') : raw).toBuffer());
   } catch (error) {
-    throw hogError('ERR_HOG_INVALID_ARGUMENT', `cannot write ${file}: ${(error as Error).message}`, Error, error);
+    const { message, syscall } = error as NodeJS.ErrnoException;
+    // The rest of Node's message names the draft.
+    const reason = syscall ? message.split(',')[0] : message;
+    throw hogError('ERR_HOG_INVALID_ARGUMENT', `cannot write ${file}: ${reason}`, Error, error);
   }
 }
