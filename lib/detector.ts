@@ -64,13 +64,15 @@ function toWindowModel(source: unknown): WindowModel {
   throw wrongType('hog', 'a HOGDescriptor (for a model file, call Detector.load)', source);
 }
 
-function toObjectBox(value: unknown, window: Size): Rect {
+/** @internal */
+export function toObjectBox(value: unknown, window: Size): Rect {
   const box = toRect('objectBox', value ?? [0, 0, window.width, window.height], 1);
   if (box.x >= 0 && box.y >= 0 && box.x + box.width <= window.width && box.y + box.height <= window.height) return box;
   throw outOfRange('objectBox', `inside the ${sizeText(window)} window`, box);
 }
 
-function largestMargin(box: Rect, window: Size): number {
+/** @internal */
+export function largestMargin(box: Rect, window: Size): number {
   return Math.max(box.x, box.y, window.width - box.x - box.width, window.height - box.y - box.height);
 }
 

@@ -9,7 +9,9 @@ export interface StoredDetector extends Partial<DetectorSettings> {
 }
 
 /** The readers of this package's own JSON formats, by their "format" key. Each requires its module when called. */
-const JSON_READERS = new Map<string | undefined, (file: ModelText) => StoredDetector>([]);
+const JSON_READERS = new Map<string | undefined, (file: ModelText) => StoredDetector>([
+  ['simdhog-detector', (file) => require('../train/feature-file').parseFeatureFile(file)],
+]);
 
 export function readDetectorFile(source: unknown): StoredDetector {
   const { readModelText, jsonFormatOf, parseHogModel } = modelFiles();

@@ -19,7 +19,7 @@ function isFolder(entry: Dirent, path: string): boolean {
  * The image files in a folder and all below it, told by their extensions and sorted by path, the same in every locale.
  * Hidden entries are left out. Links are followed, but no folder is entered twice.
  */
-export function listImageFiles(folder: string): string[] {
+export function listImageFiles(folder: string, onOtherFile?: (path: string) => void): string[] {
   const files: string[] = [];
   const entered = new Set<string>();
   const visit = (parent: string): void => {
@@ -31,6 +31,7 @@ export function listImageFiles(folder: string): string[] {
       const path = join(parent, entry.name);
       if (isFolder(entry, path)) visit(path);
       else if (IMAGE_NAME.test(entry.name)) files.push(path);
+      else onOtherFile?.(path);
     }
   };
   try {

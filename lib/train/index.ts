@@ -1,6 +1,11 @@
 export { type AnnotatedImage, type EvaluateOptions, type Evaluation, evaluate } from './evaluate';
+export { type ComputeFeaturesOptions, FeatureExtractor, type ToDetectorOptions } from './feature-extractor';
+export type { FeatureOptions } from './feature-spec';
 export { type ClassWeight, type FitOptions, type Labels, LinearSVC, type LinearSVCOptions } from './linear-svc';
 export type { Matrix, MatrixLike } from './matrix';
 export type { OperatingPoint, TrueBox } from './metrics';
+export type { TestResult, TrainReport } from './report';
 export type { FitProgress } from './solve';
 export { StandardScaler, type StandardScalerOptions } from './standard-scaler';
+export { type TrainResult, trainDetector } from './train-detector';
+export type { ImageSource, TrainOptions, TrainProgress } from './train-options';

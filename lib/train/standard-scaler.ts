@@ -17,12 +17,13 @@ export interface Scaling {
   scale: Float64Array;
 }
 
-/** Each column's mean and standard deviation; 1 for a constant column. */
-export function measureColumns({ data, rows, cols }: Matrix): Scaling {
+/** Each column's mean and standard deviation, over every `step`th row. */
+export function measureColumns({ data, rows: allRows, cols }: Matrix, step = 1): Scaling {
+  const rows = Math.ceil(allRows / step);
   const sums = new Float64Array(cols);
   const squares = new Float64Array(cols);
   // Measured from the first row, so that a large offset does not swamp the variance.
-  for (let start = cols; start < rows * cols; start += cols) {
+  for (let start = 0; start < allRows * cols; start += step * cols) {
     for (let col = 0; col < cols; col++) {
       const offset = data[start + col] - data[col];
       sums[col] += offset;
@@ -31,7 +32,7 @@ export function measureColumns({ data, rows, cols }: Matrix): Scaling {
   }
   return {
     mean: sums.map((sum, col) => data[col] + sum / rows),
-    scale: sums.map((sum, col) => Math.sqrt(squares[col] / rows - (sum / rows) ** 2) || 1),
+    scale: sums.map((sum, col) => Math.sqrt(squares[col] / rows - (sum / rows) ** 2) || 0),
   };
 }
 
@@ -82,7 +83,10 @@ export class StandardScaler {
     const odd = mean.findIndex((value) => !Number.isFinite(value));
     if (odd >= 0)
       throw hogError('ERR_HOG_INVALID_ARGUMENT', `X must hold finite numbers, but column ${odd} does not`, RangeError);
-    this.#fitted = { mean: this.#withMean ? mean : mean.fill(0), scale: this.#withStd ? scale : scale.fill(1) };
+    this.#fitted = {
+      mean: this.#withMean ? mean : mean.fill(0),
+      scale: scale.map((deviation) => (this.#withStd && deviation) || 1),
+    };
     return this;
   }
 

@@ -16,6 +16,8 @@ using Table = std::array<float, 256>;
 
 double SrgbToLinear(double value) { return value <= 0.04045 ? value / 12.92 : std::pow((value + 0.055) / 1.055, 2.4); }
 
+}  // namespace
+
 // OpenCV's 8-bit Lab holds light in whole steps, which moves dark colours by up to 3; its Luv takes 256 for white.
 const float* LinearLight(ColorSpace space) {
   static const std::array<Table, 2> tables = [] {
@@ -28,8 +30,6 @@ const float* LinearLight(ColorSpace space) {
   }();
   return tables[space == ColorSpace::kLab ? 0 : 1].data();
 }
-
-}  // namespace
 
 void ConvertColorRows(Target target, const ImageView& source, ColorSpace space, int first_row, int end_row,
                       uint8_t* out) {

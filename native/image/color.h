@@ -15,6 +15,9 @@ enum class ColorSpace { kGray, kHsv, kHls, kLab, kLuv, kYCrCb, kYuv };
 
 constexpr int ChannelsOf(ColorSpace space) { return space == ColorSpace::kGray ? 1 : 3; }
 
+// The table that the conversion kernel takes for `space`.
+const float* LinearLight(ColorSpace space);
+
 // Rows [first_row, end_row) of an 8-bit gray, RGB or BGR image in `space`, on the calling thread; alpha is dropped.
 // They are written interleaved and without gaps, and `out` is where `first_row` goes.
 void ConvertColorRows(Target target, const ImageView& source, ColorSpace space, int first_row, int end_row,

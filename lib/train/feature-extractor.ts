@@ -1,0 +1,112 @@
+import { type Abortable, isList, type PointLike, type Size, type SizeLike, toOptions, toSize } from '../arguments';
+import { Detector, type DetectorOptions } from '../detector';
+import { outOfRange, wrongType } from '../errors';
+import { sizeText } from '../hog/parameters';
+import { holds, levelAt, toCorners, windowIsInside } from '../hog/pyramid';
+import { toPixels } from '../image/pixels';
+import type { ImageLike, Pixels } from '../image/types';
+import type { Operation } from '../operation';
+import { windowModelOf } from './feature-file';
+import { FeatureModel } from './feature-model';
+import { FEATURE_OPTIONS, type FeatureOptions, toFeatureSpec } from './feature-spec';
+import { LinearSVC } from './linear-svc';
+import type { Matrix } from './matrix';
+import { foldScaling, StandardScaler } from './standard-scaler';
+
+export interface ComputeFeaturesOptions {
+  /** The top left corners of the windows to describe in place. Without them the image must be the window. */
+  locations?: readonly PointLike[];
+  /** How far outside the image, where it is mirrored, those windows may reach. */
+  padding?: SizeLike;
+}
+
+export interface ToDetectorOptions extends DetectorOptions {
+  /** The scaler whose output the classifier was fitted on. */
+  scaler?: StandardScaler;
+}
+
+const NO_PADDING = { width: 0, height: 0 };
+const ORIGIN = new Int32Array(2);
+
+/** Describes a window by HOG descriptors, then colour histograms, then downsized pixels. */
+export class FeatureExtractor {
+  readonly #model: FeatureModel;
+
+  constructor(options?: FeatureOptions) {
+    this.#model = new FeatureModel(toFeatureSpec(toOptions('FeatureExtractor', options, FEATURE_OPTIONS)));
+  }
+
+  get winSize(): Readonly<Size> {
+    return this.#model.spec.hog.winSize;
+  }
+
+  /** The number of features of a window. */
+  get length(): number {
+    return this.#model.length;
+  }
+
+  /** The features of a window-sized image, or of the windows at `locations`, one after another. */
+  compute(image: ImageLike, options?: ComputeFeaturesOptions): Float32Array {
+    return this.#describeImage(image, toOptions('compute', options, ['locations', 'padding'])).run().data;
+  }
+
+  async computeAsync(image: ImageLike, options?: ComputeFeaturesOptions & Abortable): Promise<Float32Array> {
+    const given = toOptions('computeAsync', options, ['locations', 'padding', 'signal']);
+    return (await this.#describeImage(image, given).runAsync(given.signal)).data;
+  }
+
+  /** A row for each window-sized image, as StandardScaler and LinearSVC take them. */
+  computeBatch(images: readonly ImageLike[]): Matrix {
+    return this.#describeBatch(images).run();
+  }
+
+  async computeBatchAsync(images: readonly ImageLike[], options?: Abortable): Promise<Matrix> {
+    return this.#describeBatch(images).runAsync(toOptions('computeBatchAsync', options, ['signal']).signal);
+  }
+
+  /** A Detector whose score for a window is the classifier's decision on that window's features. */
+  toDetector(classifier: LinearSVC, options?: ToDetectorOptions): Detector {
+    const { scaler, ...settings } = toOptions('toDetector', options, ['scaler', 'objectBox', 'threshold']);
+    if (!(classifier instanceof LinearSVC)) throw wrongType('classifier', 'a LinearSVC', classifier);
+    if (scaler !== undefined && !(scaler instanceof StandardScaler))
+      throw wrongType('scaler', 'a StandardScaler', scaler);
+    const linear = { weights: classifier.coef, bias: classifier.intercept };
+    for (const [name, values] of [
+      ['classifier', linear.weights],
+      ['scaler', scaler?.mean],
+    ] as const) {
+      if (values && values.length !== this.length) {
+        throw outOfRange(`the ${name}'s columns`, `this extractor's ${this.length} features`, values.length);
+      }
+    }
+    const folded = scaler ? foldScaling(linear, scaler) : linear;
+    return new Detector(windowModelOf(this.#model.spec, folded), settings as DetectorOptions);
+  }
+
+  #toWindow(name: string, image: unknown): Pixels {
+    const pixels = toPixels(image, name);
+    if (pixels.width === this.winSize.width && pixels.height === this.winSize.height) return pixels;
+    const code = holds(pixels, this.winSize) ? 'ERR_HOG_INVALID_IMAGE' : 'ERR_HOG_IMAGE_TOO_SMALL';
+    throw outOfRange(name, `the ${sizeText(this.winSize)} of the window (crop or resize it)`, sizeText(pixels), code);
+  }
+
+  #describeBatch(images: unknown): Operation<Matrix> {
+    if (!isList(images)) throw wrongType('images', 'an array of images', images);
+    const windows = Array.from(images, (image, index) => this.#toWindow(`images[${index}]`, image));
+    const sets = windows.map((_, image) => ({ image, size: this.winSize, padding: NO_PADDING, corners: ORIGIN }));
+    return this.#model.describe(windows, sets);
+  }
+
+  #describeImage(image: unknown, given: { locations?: unknown; padding?: unknown }): Operation<Matrix> {
+    const pixels = given.locations === undefined ? this.#toWindow('image', image) : toPixels(image);
+    const padding = toSize('padding', given.padding ?? NO_PADDING, 0);
+    const size = levelAt(pixels, 1, padding);
+    const corners = toCorners('locations', given.locations ?? [[0, 0]]);
+    for (let at = 0; at < corners.length; at += 2) {
+      if (windowIsInside(corners[at], corners[at + 1], this.winSize, size, padding)) continue;
+      const needs = `the corner of a ${sizeText(this.winSize)} window inside the ${sizeText(size)} image and its padding`;
+      throw outOfRange(`locations[${at / 2}]`, needs, { x: corners[at], y: corners[at + 1] });
+    }
+    return this.#model.describe([pixels], [{ image: 0, size, padding, corners }]);
+  }
+}

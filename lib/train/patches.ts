@@ -1,0 +1,100 @@
+// A patch is a window of a picture. It is described in place, on the level that Detector would see it on.
+import type { Point, Size } from '../arguments';
+import { mapInOrder } from '../hog/stream';
+import { newImage, toPixels } from '../image/pixels';
+import type { Pixels } from '../image/types';
+import type { FeatureModel, WindowSet } from './feature-model';
+import type { Matrix } from './matrix';
+import { callsInWork, type Picture } from './pictures';
+
+export interface View {
+  picture: Picture;
+  mirrored: boolean;
+}
+
+/** The corner counts in the view resized to `size`, and may lie in the padding. */
+export interface Patch extends View, Point {
+  size: Size;
+  padding: Size;
+}
+
+const BATCH_VALUES = 2 ** 20;
+const BATCH_PIXELS = 2 ** 22;
+
+export function keyOf({ picture, mirrored, size, x, y }: Patch): string {
+  return [picture.id, Number(mirrored), size.width, size.height, x, y].join();
+}
+
+/** The order in which each picture is loaded, and each level made, only once. */
+export function byPlace(a: Patch, b: Patch): number {
+  return a.picture.id - b.picture.id || Number(a.mirrored) - Number(b.mirrored) || a.size.width - b.size.width;
+}
+
+export function mirrorOf({ data, width, height, format, channels, stride }: Pixels): Pixels {
+  const mirror = newImage(width, height, format);
+  const out = mirror.data;
+  for (let y = 0; y < height; y++) {
+    for (let channel = 0; channel < channels; channel++) {
+      const end = (y + 1) * mirror.stride;
+      let from = y * stride + (width - 1) * channels + channel;
+      for (let to = y * mirror.stride + channel; to < end; to += channels, from -= channels) out[to] = data[from];
+    }
+  }
+  return toPixels(mirror);
+}
+
+/** Runs of neighbours that are alike. */
+function* runsOf(patches: readonly Patch[], alike: (a: Patch, b: Patch) => boolean): Generator<Patch[]> {
+  for (let start = 0, end = 1; start < patches.length; end++) {
+    if (end < patches.length && alike(patches[start], patches[end])) continue;
+    yield patches.slice(start, end);
+    start = end;
+  }
+}
+
+function* batchesOf(patches: readonly Patch[], length: number): Generator<Patch[]> {
+  let batch: Patch[] = [];
+  let pixels = 0;
+  for (const patch of patches) {
+    const isNew = patch.picture !== batch.at(-1)?.picture;
+    if (batch.length * length >= BATCH_VALUES || (isNew && pixels >= BATCH_PIXELS)) {
+      yield batch;
+      [batch, pixels] = [[], 0];
+    }
+    if (isNew) pixels += patch.picture.width * patch.picture.height;
+    batch.push(patch);
+  }
+  if (batch.length > 0) yield batch;
+}
+
+async function describeBatch(model: FeatureModel, batch: Patch[], signal: AbortSignal): Promise<Matrix> {
+  const images: Pixels[] = [];
+  const sets: WindowSet[] = [];
+  const sameLevel = (a: Patch, b: Patch): boolean =>
+    (['size', 'padding'] as const).every((key) => a[key].width === b[key].width && a[key].height === b[key].height);
+  for (const ofPicture of runsOf(batch, (a, b) => a.picture === b.picture)) {
+    const pixels = await ofPicture[0].picture.load();
+    for (const ofView of runsOf(ofPicture, (a, b) => a.mirrored === b.mirrored)) {
+      const image = images.push(ofView[0].mirrored ? mirrorOf(pixels) : pixels) - 1;
+      for (const ofLevel of runsOf(ofView, sameLevel)) {
+        const { size, padding } = ofLevel[0];
+        sets.push({ image, size, padding, corners: Int32Array.from(ofLevel.flatMap(({ x, y }) => [x, y])) });
+      }
+    }
+  }
+  return model.describe(images, sets).runAsync(signal);
+}
+
+/** The patches' features, in their order, some rows at a time. */
+export function describePatches(
+  model: FeatureModel,
+  patches: readonly Patch[],
+  signal?: AbortSignal,
+): AsyncGenerator<Matrix> {
+  return mapInOrder(
+    batchesOf(patches, model.length),
+    (batch, stop) => describeBatch(model, batch, stop),
+    callsInWork,
+    signal,
+  );
+}

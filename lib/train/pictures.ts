@@ -1,0 +1,126 @@
+// The training images: listed, read once to learn their sizes and copies, and kept in memory as far as a budget allows.
+import { statSync } from 'node:fs';
+import { isList, type Size } from '../arguments';
+import { type HogError, hogError, wrongType } from '../errors';
+import { sizeText } from '../hog/parameters';
+import { mapInOrder } from '../hog/stream';
+import { listImageFiles } from '../image/list';
+import { copyOf, toPixels } from '../image/pixels';
+import { readImage } from '../image/read';
+import type { Pixels } from '../image/types';
+import { toPath } from '../models/path';
+import { info } from '../settings';
+import { type Fingerprint, fingerprintOf, groupCopies } from './copies';
+import { requireUnconverted } from './feature-model';
+import type { TrainSettings } from './train-options';
+
+export interface Picture extends Size {
+  /** Unique among positives and negatives. */
+  id: number;
+  /** Shared by copies. */
+  group: number;
+  name: string;
+  load(): Promise<Pixels>;
+}
+
+export interface SkippedFile {
+  file: string;
+  reason: string;
+}
+
+export interface Pictures {
+  positives: Picture[];
+  negatives: Picture[];
+  skipped: SkippedFile[];
+}
+
+type Entry = { name: string; pixels?: Pixels };
+
+const CACHE_BYTES = 384 * 2 ** 20;
+
+/** How many calls to have in work, so that no thread waits for the event loop. */
+export const callsInWork = (): number => info().threads + 2;
+
+function noImages(name: string, skipped: readonly SkippedFile[]): Error {
+  const example =
+    skipped.length > 0 ? `; ${skipped.length} skipped, such as ${skipped[0].file}: ${skipped[0].reason}` : '';
+  return hogError('ERR_HOG_INVALID_ARGUMENT', `${name} holds no images${example}`, RangeError);
+}
+
+function listEntries(name: string, source: unknown): { entries: Entry[]; skipped: SkippedFile[]; label: string } {
+  const skipped: SkippedFile[] = [];
+  const isPath = (value: unknown): boolean => typeof value === 'string' || value instanceof URL;
+  const inFolder = (folder: string): Entry[] =>
+    listImageFiles(folder, (file) => skipped.push({ file, reason: 'it has no image extension' })).map((file) => ({
+      name: file,
+    }));
+  const inList = (item: unknown, index: number): Entry[] => {
+    const itemName = `${name}[${index}]`;
+    // Copied, because the caller may change its buffers while training goes on.
+    if (!isPath(item))
+      return [{ name: itemName, pixels: toPixels(copyOf(requireUnconverted(itemName, toPixels(item, itemName)))) }];
+    const path = toPath(item, itemName);
+    return statSync(path, { throwIfNoEntry: false })?.isDirectory() ? inFolder(path) : [{ name: path }];
+  };
+  if (!isPath(source) && !Array.isArray(source)) throw wrongType(name, 'a folder or an array of images', source);
+  const label = isList(source) ? name : `${name}, ${toPath(source, name, 'a folder')},`;
+  const entries = isList(source) ? Array.from(source, inList).flat() : inFolder(toPath(source));
+  if (entries.length === 0) throw noImages(label, skipped);
+  return { entries, skipped, label };
+}
+
+async function readAgain(file: string, size: Size): Promise<Pixels> {
+  const image = await readImage(file);
+  if (image.width === size.width && image.height === size.height) return toPixels(image);
+  throw hogError('ERR_HOG_INVALID_IMAGE', `${file} changed during training; it was ${sizeText(size)}`);
+}
+
+async function open({ name, pixels }: Entry): Promise<Pixels | SkippedFile> {
+  try {
+    return pixels ?? toPixels(await readImage(name));
+  } catch (error) {
+    const { code, message } = error as HogError;
+    if (code !== 'ERR_HOG_INVALID_IMAGE' && code !== 'ERR_HOG_LIMIT') throw error;
+    return { file: name, reason: message.replace(`cannot read ${name}: `, '') };
+  }
+}
+
+function loaderOf(file: string, size: Size, kept: Pixels | undefined): () => Promise<Pixels> {
+  return async () => kept ?? readAgain(file, size);
+}
+
+export async function readPictures(settings: TrainSettings): Promise<Pictures> {
+  const { signal, onProgress } = settings;
+  const lists = [listEntries('positives', settings.positives), listEntries('negatives', settings.negatives)];
+  const total = lists[0].entries.length + lists[1].entries.length;
+  const read: Picture[][] = [];
+  let done = 0;
+  let room = CACHE_BYTES;
+  for (const { entries, skipped, label } of lists) {
+    const pictures: Picture[] = [];
+    const prints: Fingerprint[] = [];
+    const openEntry = async (entry: Entry) => ({ entry, opened: await open(entry) });
+    for await (const { entry, opened } of mapInOrder(entries, openEntry, () => 2 * callsInWork(), signal)) {
+      onProgress({ stage: 'reading', done: ++done, total });
+      if ('reason' in opened) {
+        skipped.push(opened);
+        continue;
+      }
+      const size = { width: opened.width, height: opened.height };
+      const keep = entry.pixels !== undefined || opened.data.length <= room;
+      if (keep) room -= opened.data.length;
+      pictures.push({
+        ...size,
+        id: done,
+        group: done,
+        name: entry.name,
+        load: loaderOf(entry.name, size, keep ? opened : undefined),
+      });
+      prints.push(fingerprintOf(opened));
+    }
+    if (pictures.length === 0) throw noImages(label, skipped);
+    const firsts = await groupCopies(prints, signal);
+    read.push(pictures.map((picture, index) => ({ ...picture, group: pictures[firsts[index]].id })));
+  }
+  return { positives: read[0], negatives: read[1], skipped: lists.flatMap(({ skipped }) => skipped) };
+}

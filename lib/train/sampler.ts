@@ -1,0 +1,113 @@
+// Chooses the windows to learn from.
+import type { Size } from '../arguments';
+import { largestMargin } from '../detector';
+import { countWindows, detectorLevels, type Pyramid, scanOf } from '../hog/pyramid';
+import { byPlace, type Patch, type View } from './patches';
+import type { Picture } from './pictures';
+import { Random } from './random';
+import type { TrainSettings } from './train-options';
+
+const NO_PADDING = { width: 0, height: 0 };
+/** Jitter covers most of what Detector's steps leave over: a share of its stride, and half of its 5% in size. */
+const JITTER_SHIFT = 3 / 8;
+const JITTER_ZOOM = 0.025;
+const PART_ZOOMS = [1.7, 2.6] as const;
+/** A scene is small when fewer windows than this fit across or down it. */
+const SMALL_SCENE_WINDOWS = 3;
+
+const STREAMS = { jitter: 0, parts: 1, scenes: 2 };
+
+const zoomed = (size: Size, zoom: number): Size => ({
+  width: Math.round(size.width * zoom),
+  height: Math.round(size.height * zoom),
+});
+
+export class Sampler {
+  readonly #settings: TrainSettings;
+  readonly #window: Size;
+  readonly #stride: Size;
+
+  constructor(settings: TrainSettings) {
+    this.#settings = settings;
+    this.#window = settings.spec.hog.winSize;
+    this.#stride = settings.spec.hog.blockStride;
+  }
+
+  viewsOf(picture: Picture): View[] {
+    return (this.#settings.mirror ? [false, true] : [false]).map((mirrored) => ({ picture, mirrored }));
+  }
+
+  /** The window in the middle of a crop. */
+  centre(picture: Picture, mirrored = false, size: Size = zoomed(picture, 1)): Patch {
+    const [x, y] = [(size.width - this.#window.width) >> 1, (size.height - this.#window.height) >> 1];
+    return { picture, mirrored, size, padding: NO_PADDING, x, y };
+  }
+
+  /** A crop's window, with its mirrored and jittered copies. */
+  variants(picture: Picture): Patch[] {
+    const random = this.#randomFor(picture, STREAMS.jitter);
+    const jittered = (mirrored: boolean): Patch => {
+      const patch = this.centre(picture, mirrored, zoomed(picture, 1 + random.between(-JITTER_ZOOM, JITTER_ZOOM)));
+      const shift = (stride: number): number => Math.round(stride * random.between(-JITTER_SHIFT, JITTER_SHIFT));
+      const [x, y] = [patch.x + shift(this.#stride.width), patch.y + shift(this.#stride.height)];
+      const overhang = (corner: number, axis: keyof Size): number =>
+        Math.max(0, -corner, corner + this.#window[axis] - patch.size[axis]);
+      return { ...patch, x, y, padding: { width: overhang(x, 'width'), height: overhang(y, 'height') } };
+    };
+    return this.viewsOf(picture).flatMap(({ mirrored }) => [
+      this.centre(picture, mirrored),
+      ...Array.from({ length: this.#settings.jitter }, () => jittered(mirrored)),
+    ]);
+  }
+
+  /** Windows of an enlarged positive, which teach that a part of the object is not the object. */
+  parts(picture: Picture): Patch[] {
+    const random = this.#randomFor(picture, STREAMS.parts);
+    const views = this.viewsOf(picture);
+    return Array.from({ length: this.#settings.partNegatives }, () =>
+      this.#anywhere(
+        views[random.integer(0, views.length - 1)],
+        zoomed(picture, random.between(...PART_ZOOMS)),
+        random,
+      ),
+    ).sort(byPlace);
+  }
+
+  /** The levels and windows that Detector would search in a scene, from its enlargement down. */
+  pyramidOf(scene: Picture): Pyramid {
+    const { objectBox, enlarge, scale } = this.#settings;
+    const fits = Math.min(scene.width / this.#window.width, scene.height / this.#window.height);
+    const first = Math.min(fits < SMALL_SCENE_WINDOWS ? 1 / enlarge : 1, fits);
+    const margin = largestMargin(objectBox, this.#window);
+    const scan = scanOf(this.#stride, this.#stride, { width: margin, height: margin });
+    const range = { first, last: Number.POSITIVE_INFINITY, step: scale };
+    return { ...scan, levels: detectorLevels(scene, this.#window, range, scan.padding) };
+  }
+
+  /** Random windows of a scene, each level as often as it has windows. */
+  scatter(scene: Picture, count: number): Patch[] {
+    const random = this.#randomFor(scene, STREAMS.scenes);
+    const views = this.viewsOf(scene);
+    const { levels, stride } = this.pyramidOf(scene);
+    const windows = levels.map((level) => countWindows(level, this.#window, { stride, padding: NO_PADDING }));
+    const total = windows.reduce((sum, each) => sum + each);
+    return Array.from({ length: count }, () => {
+      let left = random.integer(1, total);
+      let level = 0;
+      for (; left > windows[level]; level++) left -= windows[level];
+      return this.#anywhere(views[random.integer(0, views.length - 1)], zoomed(levels[level], 1), random);
+    }).sort(byPlace);
+  }
+
+  #anywhere(view: View, size: Size, random: Random): Patch {
+    const [x, y] = [
+      random.integer(0, size.width - this.#window.width),
+      random.integer(0, size.height - this.#window.height),
+    ];
+    return { ...view, size, padding: NO_PADDING, x, y };
+  }
+
+  #randomFor(picture: Picture, stream: number): Random {
+    return new Random(this.#settings.solver.seed, picture.id, stream);
+  }
+}

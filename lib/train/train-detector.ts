@@ -1,0 +1,215 @@
+import { Detector } from '../detector';
+import { arrangeDataset, type Dataset, type Examples } from './dataset';
+import { windowModelOf } from './feature-file';
+import { warnOfIterationCap } from './linear-svc';
+import type { Patch } from './patches';
+import { type Picture, type Pictures, readPictures } from './pictures';
+import { Random } from './random';
+import type { SetSizes, TestResult, TrainReport } from './report';
+import { Sampler } from './sampler';
+import { MARGIN, Scorer } from './scorer';
+import { type TrainOptions, type TrainProgress, type TrainSettings, toTrainSettings } from './train-options';
+import { type Fit, type ScoredPatch, TrainingSet } from './training-set';
+import { averagePrecisionOf, type HeldBackScores, metricsAt, thresholdFor } from './verdicts';
+
+export interface TrainResult {
+  detector: Detector;
+  report: TrainReport;
+}
+
+const FIRST_SCENE_WINDOWS = 5000;
+const TEST_WINDOWS_PER_SCENE = 100;
+/** One round may renew this share of the negatives, so that a weak early model does not fill the set. */
+const SHARE_MINED_PER_ROUND = 0.25;
+/** Dalal and Triggs's C of 0.01 times their descriptors' spread. The L1 penalty charges small weights far more. */
+const USUAL_C_TIMES_SPREAD = { l2: 0.35, l1: 35 };
+const MAX_C_STEPS = 3;
+/** Another C must leave at most this share of the shortfall from a perfect average precision: less is chance. */
+const CLEARLY_BETTER = 0.9;
+
+/** …, 0.01, 0.03, 0.1, 0.3, 1, … */
+const cAtStep = (step: number): number => Number(`${step % 2 === 0 ? 1 : 3}e${Math.floor(step / 2)}`);
+const scoresOf = (patches: ScoredPatch[]): number[] => patches.map(({ score }) => score);
+const canJudge = ({ positives, crops, scenes }: Examples): boolean =>
+  positives.length > 0 && crops.length + scenes.length > 0;
+
+class Trainer {
+  readonly #settings: TrainSettings;
+  readonly #data: Dataset;
+  readonly #sampler: Sampler;
+  readonly #set: TrainingSet;
+  /** The negatives that need no search: crops, and parts of positives. */
+  readonly #listed: Patch[];
+  readonly #candidates: TrainReport['candidates'] = [];
+
+  constructor(settings: TrainSettings, data: Dataset) {
+    this.#settings = settings;
+    this.#data = data;
+    this.#sampler = new Sampler(settings);
+    this.#listed = this.#listedNegatives(data.train);
+    const { train, validation } = data;
+    const positives = this.#variants([...train.positives, ...validation.positives]).length;
+    const negatives =
+      train.scenes.length > 0
+        ? Number.POSITIVE_INFINITY
+        : this.#listed.length + this.#listedNegatives(validation).length;
+    this.#set = new TrainingSet(settings, positives, negatives);
+  }
+
+  async run(pictures: Pictures): Promise<TrainResult> {
+    const { spec, objectBox, rounds, solver } = this.#settings;
+    const { train, validation, test } = this.#data;
+    await this.#gatherFirstRows();
+    const step = Math.round(2 * Math.log10(USUAL_C_TIMES_SPREAD[solver.penalty] / this.#set.spread));
+    let fit = await this.#set.fit(this.#settings.C ?? cAtStep(step));
+
+    const mined: number[] = [];
+    const hasMore = train.scenes.length > 0 || this.#listed.length > this.#settings.maxNegatives;
+    while (hasMore && mined.length < rounds && mined.at(-1) !== 0) {
+      mined.push(await this.#mine(fit, train.scenes, this.#listed));
+      if (mined.at(-1) !== 0) fit = await this.#set.fit(fit.C);
+    }
+
+    let threshold = this.#settings.threshold;
+    if (canJudge(validation) && (threshold === undefined || this.#settings.C === undefined)) {
+      const chosen = await this.#chooseC(fit, step);
+      fit = chosen.fit;
+      threshold ??= thresholdFor(chosen.scores);
+    }
+    threshold ??= 0;
+    const validationMistakes = rounds > 0 ? await this.#addValidationMistakes(fit) : 0;
+    if (validationMistakes > 0) fit = await this.#set.fit(fit.C);
+
+    const all = [...pictures.positives, ...pictures.negatives];
+    const report: TrainReport = {
+      positives: { ...this.#sizesOf('positives'), fit: this.#data.fit },
+      negativeCrops: this.#sizesOf('crops'),
+      scenes: this.#sizesOf('scenes'),
+      copies: all.filter(({ id, group }) => id !== group).length,
+      skipped: pictures.skipped,
+      features: fit.model.length,
+      samples: { positives: this.#set.positives, negatives: this.#set.negatives },
+      mined,
+      validationMistakes,
+      candidates: this.#candidates.sort((a, b) => a.C - b.C),
+      C: fit.C,
+      threshold,
+      test: canJudge(test) ? await this.#test(fit, threshold) : null,
+      warnings: this.#warnings(fit),
+    };
+    return { detector: new Detector(windowModelOf(spec, fit.model.linear), { objectBox, threshold }), report };
+  }
+
+  #variants(crops: Picture[]): Patch[] {
+    return crops.flatMap((crop) => this.#sampler.variants(crop));
+  }
+
+  #listedNegatives({ positives, crops }: Examples): Patch[] {
+    return [...positives.flatMap((positive) => this.#sampler.parts(positive)), ...this.#variants(crops)];
+  }
+
+  #scorer({ model }: Fit, stage: TrainProgress['stage']): Scorer {
+    return new Scorer(this.#settings, this.#sampler, model, stage);
+  }
+
+  #sizesOf(kind: keyof Examples): SetSizes {
+    const { train, validation, test } = this.#data;
+    return { train: train[kind].length, validation: validation[kind].length, test: test[kind].length };
+  }
+
+  async #gatherFirstRows(): Promise<void> {
+    const { positives, scenes } = this.#data.train;
+    const wanted = Math.min(FIRST_SCENE_WINDOWS, 20 * this.#variants(positives).length);
+    const perScene = this.#settings.negativesPerScene ?? Math.ceil(wanted / scenes.length);
+    const negatives = [...this.#listed, ...scenes.flatMap((scene) => this.#sampler.scatter(scene, perScene))];
+    await this.#set.addPositives(this.#variants(positives));
+    await this.#set.addNegatives(new Random(this.#settings.solver.seed).shuffle(negatives));
+    await this.#set.prepare();
+  }
+
+  /** Adds the hardest negatives that the set lacks, and gives their number. */
+  async #mine(fit: Fit, scenes: Picture[], listed: Patch[]): Promise<number> {
+    const scorer = this.#scorer(fit, 'mining');
+    const isNew = (patch: Patch): boolean => !this.#set.has(patch);
+    const searched = await scorer.hardest(
+      scenes,
+      Math.ceil(this.#settings.maxNegatives * SHARE_MINED_PER_ROUND),
+      isNew,
+    );
+    const scored = await scorer.scorePatches(listed.filter(isNew));
+    return this.#set.addHardest([...searched, ...scored.filter(({ score }) => score > MARGIN)], fit);
+  }
+
+  async #validate(fit: Fit): Promise<{ fit: Fit; scores: HeldBackScores; shortfall: number }> {
+    const { positives, crops, scenes } = this.#data.validation;
+    const scorer = this.#scorer(fit, 'validating');
+    const scores = {
+      positives: await this.#scoreCentres(scorer, positives),
+      negatives: [...(await this.#scoreCentres(scorer, crops)), ...(await scorer.falseAlarms(scenes))],
+    };
+    const averagePrecision = averagePrecisionOf(scores);
+    this.#candidates.push({ C: fit.C, averagePrecision });
+    return { fit, scores, shortfall: 1 - averagePrecision };
+  }
+
+  /** Walks from the usual C, first down and else up, for as long as the validation set clearly gains. */
+  async #chooseC(first: Fit, firstStep: number): Promise<{ fit: Fit; scores: HeldBackScores }> {
+    let best = await this.#validate(first);
+    for (const direction of this.#settings.C === undefined ? [-1, 1] : []) {
+      for (let steps = 1; steps <= MAX_C_STEPS; steps++) {
+        const next = await this.#validate(await this.#set.fit(cAtStep(firstStep + direction * steps)));
+        if (next.shortfall >= best.shortfall * CLEARLY_BETTER) break;
+        best = next;
+      }
+      if (best.fit !== first) break;
+    }
+    return best;
+  }
+
+  async #addValidationMistakes(fit: Fit): Promise<number> {
+    const { validation } = this.#data;
+    const scored = await this.#scorer(fit, 'mining').scorePatches(this.#variants(validation.positives));
+    const missed = scored.filter(({ score }) => score < -MARGIN);
+    await this.#set.addPositives(missed);
+    return missed.length + (await this.#mine(fit, validation.scenes, this.#listedNegatives(validation)));
+  }
+
+  async #scoreCentres(scorer: Scorer, crops: Picture[]): Promise<number[]> {
+    return scoresOf(await scorer.scorePatches(crops.map((crop) => this.#sampler.centre(crop))));
+  }
+
+  async #test(fit: Fit, threshold: number): Promise<TestResult> {
+    const { positives, crops, scenes } = this.#data.test;
+    const scorer = this.#scorer(fit, 'testing');
+    const windows = scenes.flatMap((scene) => this.#sampler.scatter(scene, TEST_WINDOWS_PER_SCENE));
+    const scores = {
+      positives: await this.#scoreCentres(scorer, positives),
+      negatives: [...(await this.#scoreCentres(scorer, crops)), ...scoresOf(await scorer.scorePatches(windows))],
+    };
+    const alarms = (await scorer.falseAlarms(scenes)).filter((score) => score >= threshold).length;
+    const views = scenes.flatMap((scene) => this.#sampler.viewsOf(scene)).length;
+    return {
+      positives: scores.positives.length,
+      negatives: scores.negatives.length,
+      ...metricsAt(0, scores),
+      atThreshold: metricsAt(threshold, scores),
+      falseAlarmsPerScene: views > 0 ? alarms / views : null,
+    };
+  }
+
+  #warnings({ solution }: Fit): string[] {
+    const { shares, solver } = this.#settings;
+    const warnings = (['validation', 'test'] as const)
+      .filter((set) => shares[set] > 0 && !canJudge(this.#data[set]))
+      .map((set) => `there are too few different images for a ${set} set`);
+    if (solution.weights.every((weight) => weight === 0)) warnings.push('every weight is 0; raise C');
+    return solution.converged ? warnings : [...warnings, warnOfIterationCap(solver.maxIter)];
+  }
+}
+
+/** From images with and without an object to a Detector for it. The same images and seed give the same detector. */
+export async function trainDetector(options: TrainOptions): Promise<TrainResult> {
+  const settings = toTrainSettings(options);
+  const pictures = await readPictures(settings);
+  return new Trainer(settings, arrangeDataset(pictures, settings)).run(pictures);
+}
