@@ -97,7 +97,7 @@ class LevelScorer : public Job {
   size_t next_ = 0;
 };
 
-// Fills each level's `scores`, and gives the boxes of the hits, grouped as the free groupRectangles does.
+// Fills each level's `scores`, and gives the hits' boxes, with their scores or grouped by the free groupRectangles.
 Napi::Value ScoreLocations(Call& call) {
   const auto compiled = ReadModel(call["model"]);
   const Pyramid pyramid = ReadPyramid(call);
@@ -122,8 +122,10 @@ Napi::Value ScoreLocations(Call& call) {
             {static_cast<int>(level), {corners[2 * index], corners[2 * index + 1]}, scores[index]});
       }
     }
-    findings->boxes = GroupBoxes(BoxesOfHits(findings->hits, pyramid, WholeWindow(compiled->geometry)), group_threshold,
-                                 kDefaultGroupEps, GroupStyle::kCount);
+    findings->boxes = BoxesOfHits(findings->hits, pyramid, WholeWindow(compiled->geometry));
+    if (group_threshold > 0) {
+      findings->boxes = GroupBoxes(std::move(findings->boxes), group_threshold, kDefaultGroupEps, GroupStyle::kCount);
+    }
     return nullptr;
   });
 }
