@@ -1,5 +1,6 @@
 export type { Abortable, Point, PointLike, Rect, RectLike, Size, SizeLike } from './arguments';
 export { type DetectionOptions, Detector, type DetectorOptions } from './detector';
+export { drawHOG } from './dialects/draw-hog';
 export type { ErrorCode, HogError } from './errors';
 export { Heatmap, type HeatmapOptions } from './heatmap';
 export { groupRectangles, nms } from './hog/boxes';

@@ -7,6 +7,7 @@ const COMMANDS: (() => Promise<{ register(program: Command): void }>)[] = [
   // In the order of --help.
   () => import('./detect.js'),
   () => import('./eval.js'),
+  () => import('./features.js'),
   () => import('./convert.js'),
   () => import('./info.js'),
 ];

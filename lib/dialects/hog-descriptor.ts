@@ -1,11 +1,12 @@
 // simdhog/hog-descriptor: the exports and the numbers of the npm package hog-descriptor, and PHOG.
 import { type Abortable, type Size, toChoice, toInteger, toOptions } from '../arguments';
 import { hogError, outOfRange } from '../errors';
-import { allocate, MAX_BINS, MAX_SIDE } from '../limits';
+import { MAX_BINS, MAX_SIDE } from '../limits';
 import { nativeFunction } from '../native';
 import { type Operation, operation } from '../operation';
 import { type AnyImage, type DialectPixels, requireSize, toDialectPixels } from './input';
 import { checkHeapBytes, fromNested, NUMBER_BYTES, OBJECT_BYTES, toPlain, toTable } from './plain-arrays';
+import { Spare, spareCells } from './spare';
 
 export * from './luma';
 
@@ -55,6 +56,8 @@ interface Pyramid extends Grid {
 const nativeHog = nativeFunction<Cells | (Grid & Blocks)>('hogDescriptorHog');
 const nativePyramid = nativeFunction<Pyramid>('hogDescriptorPyramid');
 
+const spareOutput = new Spare<Float32Array>(Float32Array, 'the result');
+
 const OPTIONS = ['cellSize', 'blockSize', 'blockStride', 'bins', 'norm'] as const;
 const PHOG_OPTIONS = [...OPTIONS, 'levels'] as const;
 // The 15th level has 2^28 regions, one for each pixel of the largest image.
@@ -77,12 +80,18 @@ function toSettings(given: Given): Settings {
 }
 
 function newGrid(grid: Size, bins: number): Grid {
-  return { grid, bins, cells: allocate(Float64Array, grid.width * grid.height * bins, "the cells' histograms") };
+  return { grid, bins, cells: spareCells.take(grid.width * grid.height * bins) };
 }
 
 function newOutput(length: number): Float32Array {
   checkHeapBytes(length * NUMBER_BYTES);
-  return allocate(Float32Array, length);
+  return spareOutput.take(length);
+}
+
+function finish({ cells, out }: Grid & { out: Float32Array }): number[] {
+  spareCells.giveBack(cells);
+  spareOutput.giveBack(out);
+  return toPlain(out);
 }
 
 function cellsOf(pixels: DialectPixels, { cellSize, bins }: Settings): Cells {
@@ -93,9 +102,8 @@ function cellsOf(pixels: DialectPixels, { cellSize, bins }: Settings): Cells {
 function joinBlocks(cells: Grid, { blockSize, blockStride, norm }: Settings): Operation<number[]> {
   const along = (size: number): number => Math.floor((size - blockSize) / blockStride) + 1;
   const out = newOutput(along(cells.grid.width) * along(cells.grid.height) * blockSize ** 2 * cells.bins);
-  return operation(nativeHog, { ...cells, block: square(blockSize), stride: blockStride, norm, out }, () =>
-    toPlain(out),
-  );
+  const request = { ...cells, block: square(blockSize), stride: blockStride, norm, out };
+  return operation(nativeHog, request, () => finish(request));
 }
 
 function prepareHog(image: unknown, given: Given): Operation<number[]> {
@@ -112,7 +120,10 @@ function prepareHistograms(image: unknown, given: Given): Operation<number[][][]
   const request = cellsOf(pixels, settings);
   const { grid, bins, cells } = request;
   checkHeapBytes(grid.width * grid.height * (OBJECT_BYTES + bins * NUMBER_BYTES));
-  return operation(nativeHog, request, () => toTable(grid.height, grid.width, (at) => toPlain(cells, at * bins, bins)));
+  return operation(nativeHog, request, () => {
+    spareCells.giveBack(cells);
+    return toTable(grid.height, grid.width, (at) => toPlain(cells, at * bins, bins));
+  });
 }
 
 function preparePhog(image: unknown, given: Given): Operation<number[]> {
@@ -122,7 +133,8 @@ function preparePhog(image: unknown, given: Given): Operation<number[]> {
   const finest = square(2 ** (levels - 1));
   requireSize(pixels, finest, `for ${levels} levels`);
   const out = newOutput(((4 ** levels - 1) / 3) * bins);
-  return operation(nativePyramid, { pixels, levels, norm, out, ...newGrid(finest, bins) }, () => toPlain(out));
+  const request = { pixels, levels, norm, out, ...newGrid(finest, bins) };
+  return operation(nativePyramid, request, () => finish(request));
 }
 
 /** The normalised blocks, row by row. */

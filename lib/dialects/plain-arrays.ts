@@ -6,6 +6,7 @@ import { allocate, MAX_SIDE } from '../limits';
 // Plain arrays live on V8's heap, and exhausting that ends the process.
 const MAX_HEAP_BYTES = 2 ** 28;
 const MAX_VALUE = 1e12;
+const LONG_ARRAY = 1024;
 
 export const NUMBER_BYTES = 8;
 /** What an array, or an object of two numbers, takes besides any elements. */
@@ -18,7 +19,9 @@ export function checkHeapBytes(bytes: number): void {
 
 /** Many times faster than Array.from, which goes through an iterator. */
 export function toPlain(values: Float32Array | Float64Array, start = 0, length = values.length): number[] {
-  const plain = new Array<number>(length);
+  // V8 would allocate a long array for integers and then again for doubles, unless it is born with a fraction.
+  const plain = length > LONG_ARRAY ? [0.5] : new Array<number>(length);
+  plain.length = length;
   for (let index = 0; index < length; index++) plain[index] = values[start + index];
   return plain;
 }

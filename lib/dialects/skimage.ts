@@ -5,6 +5,7 @@ import { allocate, MAX_BINS, MAX_SIDE } from '../limits';
 import { nativeFunction } from '../native';
 import { type Operation, operation } from '../operation';
 import { type AnyImage, type DialectPixels, requireSize, toDialectPixels } from './input';
+import { spareCells } from './spare';
 
 export type BlockNorm = 'L1' | 'L1-sqrt' | 'L2' | 'L2-Hys';
 
@@ -102,12 +103,15 @@ function prepare(image: unknown, given: Given): Operation<HogResult> {
   const shape = [grid.height - block.height + 1, grid.width - block.width + 1, block.height, block.width, bins];
   const length = shape.reduce((product, size) => product * size);
   const out = allocate(Float32Array, length);
-  const cells = allocate(Float64Array, grid.width * grid.height * bins, "the cells' histograms");
+  const cells = spareCells.take(grid.width * grid.height * bins);
   const picture = visualize ? allocate(Float32Array, width * height) : undefined;
   const result: HogResult = { data: out, shape: featureVector ? [length] : shape };
   if (picture) result.image = { data: picture, width, height, format: 'gray' };
   const request = { pixels, transformSqrt, bins, cell, grid, block, norm, cells, out, picture };
-  return operation(skimageHog, request, () => result);
+  return operation(skimageHog, request, () => {
+    spareCells.giveBack(cells);
+    return result;
+  });
 }
 
 /** Samples count as given: 8-bit ones are not scaled. In colour, each pixel takes its strongest channel. */

@@ -71,10 +71,10 @@ std::unique_ptr<Job> SumCells(const CellRecipe& recipe, std::vector<int> x_edges
   Require(recipe.binning.bins == grid.bins, "the cells have the wrong number of bins");
   RequireEdges(x_edges, grid.size.width, image.width);
   RequireEdges(y_edges, grid.size.height, image.height);
-  const size_t row_cost = static_cast<size_t>(image.width) * (y_edges.back() / grid.size.height);
+  const int64_t pixels = int64_t{image.width} * image.height;
   return AfterCheckingSamples(recipe.source, [=, x_edges = std::move(x_edges), y_edges = std::move(y_edges)] {
-    return InBands(grid.size.height, row_cost,
-                   [=](int first, int end) { SumCellRows(recipe, x_edges, y_edges, grid, first, end); });
+    return MakeBandJob(grid.size.height, pixels,
+                       [=](int first, int end) { SumCellRows(recipe, x_edges, y_edges, grid, first, end); });
   });
 }
 
@@ -96,7 +96,7 @@ std::unique_ptr<Job> JoinBlocks(const CellGrid& grid, const BlockLayout& layout,
   Require(out.size == length * columns * rows, "the output has the wrong length");
   const auto normalise = BlockKernelsFor(ActiveTarget()).normalise;
 
-  return InBands(rows, length * columns / 4, [=](int first, int end) {
+  return MakeBandJob(rows, static_cast<int64_t>(out.size), [=](int first, int end) {
     for (int row = first; row < end; ++row) {
       float* const blocks = out.data + length * columns * row;
       float* to = blocks;

@@ -97,7 +97,7 @@ std::unique_ptr<Job> CopyGradients(const Source& source, Span<double> plane, Spa
       if (dy.size > 0) std::copy_n(down, width, dy.data + start);
     }
   };
-  return AfterCheckingSamples(source, [=] { return InBands(height, width, copy_band); });
+  return AfterCheckingSamples(source, [=] { return MakeBandJob(height, int64_t{width} * height, copy_band); });
 }
 
 }  // namespace simdhog::dialects

@@ -163,7 +163,8 @@ std::unique_ptr<Job> DescribeOrientations(const ImageView& image, bool double_an
       }
     }
   };
-  return AfterCheckingSamples(source, [=] { return InBands(image.height, width * planes, describe_band); });
+  return AfterCheckingSamples(source,
+                              [=] { return MakeBandJob(image.height, static_cast<int64_t>(out.size), describe_band); });
 }
 
 }  // namespace simdhog::dialects

@@ -5,8 +5,6 @@
 #include <cstdio>
 #include <utility>
 
-#include "runtime/arithmetic.h"
-
 namespace simdhog::dialects {
 namespace {
 
@@ -111,15 +109,6 @@ Binning HardBinning(int bins, bool whole_turn, float offset, int (*exact_bin)(do
   return binning;
 }
 
-std::unique_ptr<Job> InBands(int rows, size_t row_cost, std::function<void(int, int)> work) {
-  constexpr size_t kBandCost = size_t{1} << 16;
-  const int band = static_cast<int>(CeilDiv(kBandCost, std::max<size_t>(row_cost, 1)));
-  return MakeJob(CeilDiv(rows, band), [rows, band, work = std::move(work)](size_t index) {
-    const int first = static_cast<int>(index) * band;
-    work(first, std::min(rows, first + band));
-  });
-}
-
 std::unique_ptr<Job> AfterCheckingSamples(const Source& source, std::function<std::unique_ptr<Job>()> job) {
   const ImageView& image = source.image;
   if (image.type == SampleType::kUint8 || image.type == SampleType::kUint16) return job();
@@ -130,7 +119,7 @@ std::unique_ptr<Job> AfterCheckingSamples(const Source& source, std::function<st
   const auto check_band = [=](int first, int end) {
     for (int y = first; y < end; ++y) check(image, y, least, most);
   };
-  return Then(InBands(image.height, image.width / 4, check_band), std::move(job));
+  return Then(MakeBandJob(image.height, int64_t{image.width} * image.height, check_band), std::move(job));
 }
 
 }  // namespace simdhog::dialects

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 
+#include "image/bands.h"
 #include "image/view.h"
 #include "kernels/dialect_gradient.h"
 #include "kernels/dialect_planes.h"
@@ -65,9 +66,6 @@ class Voter {
 
 // A binning that gives each vote to one bin.
 Binning HardBinning(int bins, bool whole_turn, float offset, int (*exact_bin)(double dx, double dy, int bins));
-
-// Calls work(first, end) on bands of `rows` rows, each of which has about `row_cost` pixels or values.
-std::unique_ptr<Job> InBands(int rows, size_t row_cost, std::function<void(int first, int end)> work);
 
 // Runs `job` unless a float sample is NaN, too large for float sums, or negative under a root.
 std::unique_ptr<Job> AfterCheckingSamples(const Source& source, std::function<std::unique_ptr<Job>()> job);

@@ -61,8 +61,8 @@ std::unique_ptr<Job> DrawSkimageCells(const CellGrid& grid, Size cell, Size imag
     const double angle = kPi * (bin + 0.5) / grid.bins;
     reaches.emplace_back(radius * std::sin(angle), radius * std::cos(angle));
   }
-  const size_t row_cost = static_cast<size_t>(grid.size.width) * grid.bins * (radius + 2);
-  return InBands(grid.size.height, row_cost, [=](int first, int end) {
+  const int64_t pixels = static_cast<int64_t>(grid.values.size) * (2 * radius + 3);
+  return MakeBandJob(grid.size.height, pixels, [=](int first, int end) {
     // Only the lines of a cell one pixel thin leave it. Each band draws what falls in its own rows.
     const int top = first * cell.height, bottom = end == grid.size.height ? image.height : end * cell.height;
     const int spill = radius < 0 ? 1 : 0;

@@ -47,6 +47,14 @@ describe.each(CALLS)('%s', (_, run, runAsync, least, options) => {
     configure({ threads });
   });
 
+  it('keeps calls that overlap apart', async () => {
+    const images = [1, 2, 3].map((seed) => scene({ width: 60 - seed, height: 40, seed }));
+    const expected = images.map((each) => run(each, options));
+    const pending = images.map((each) => runAsync(each, options));
+    expectSame(run(images[1], options), expected[1]);
+    for (const [index, result] of (await Promise.all(pending)).entries()) expectSame(result, expected[index]);
+  });
+
   it('rejects, and never throws, from its async twin', async () => {
     await expect(runAsync('photo.jpg')).rejects.toThrow(/readImage/);
     await expect(runAsync(image, { ...options, signal: AbortSignal.abort('enough') })).rejects.toBe('enough');
