@@ -1,0 +1,68 @@
+// What the detection benchmark times. All pixels come from the demo photo.
+import { fileURLToPath } from 'node:url';
+import { crop, cvtColor, HOGDescriptor, readImage, resize } from 'simdhog';
+
+const photo = await readImage(fileURLToPath(new URL('../../examples/people.jpg', import.meta.url)));
+
+export const frame = (width, height) => resize(photo, [width, height]);
+
+export function peopleDescriptor() {
+  const hog = new HOGDescriptor();
+  hog.setSVMDetector(HOGDescriptor.getDefaultPeopleDetector());
+  return hog;
+}
+
+// No trained model has this geometry. Its weights come from the photo's own pixels, and the bias lets one window in
+// a thousand pass.
+function fineDescriptor(image) {
+  const hog = new HOGDescriptor({
+    blockSize: [8, 8],
+    blockStride: [4, 4],
+    cellSize: [4, 4],
+    nbins: 18,
+    signedGradient: true,
+  });
+  const weights = Array.from(
+    { length: hog.getDescriptorSize() },
+    (_, index) => ((photo.data[index * 7] % 31) - 15) / 600,
+  );
+  hog.setSVMDetector(weights);
+  const scores = hog.detect(image, { hitThreshold: -1e6 }).weights.sort((a, b) => b - a);
+  const rank = Math.floor(scores.length / 1000);
+  hog.setSVMDetector([...weights, -(scores[rank] + scores[rank + 1]) / 2]);
+  return hog;
+}
+
+/** Copies of windows from all over the image. */
+function crops(image, width, height, count) {
+  return Array.from({ length: count }, (_, index) => {
+    const corner = [(index * 37) % (image.width - width), (index * 53) % (image.height - height)];
+    return resize(crop(image, [...corner, width, height]), [width, height]);
+  });
+}
+
+/** `repeats` is for cv2's turn; a faster contestant's turn has more. */
+export function workloads() {
+  const colour = frame(640, 480);
+  const gray = cvtColor(colour, 'gray');
+  const hog = peopleDescriptor();
+  const detection = { hog, method: 'detectMultiScale', images: [colour], options: {}, threads: 1, repeats: 1 };
+  const description = { ...detection, method: 'compute' };
+  const digits = new HOGDescriptor([28, 28], [14, 14], [7, 7], [7, 7], 9);
+  return [
+    { ...detection, name: '640x480 colour', withWasm: true },
+    { ...detection, name: '640x480 gray', images: [gray], withWasm: true },
+    { ...detection, name: '640x480 colour, winStride 4, padding 8', options: { winStride: [4, 4], padding: [8, 8] } },
+    { ...detection, name: '1920x1080 colour, two threads', images: [frame(1920, 1080)], threads: 2 },
+    { ...detection, name: '640x480, 4-pixel cells, 18 signed bins', hog: fineDescriptor(colour) },
+    { ...description, name: 'compute, 64x128 colour', images: crops(colour, 64, 128, 1), repeats: 300 },
+    { ...description, name: 'computeBatch, 1,000 such', method: 'computeBatch', images: crops(colour, 64, 128, 1000) },
+    {
+      ...description,
+      name: 'compute, 28x28 gray, 7-pixel cells',
+      hog: digits,
+      images: crops(gray, 28, 28, 1),
+      repeats: 2000,
+    },
+  ];
+}

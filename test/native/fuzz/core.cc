@@ -1,0 +1,148 @@
+// A libFuzzer target over geometries, levels and images. Any input must give a result or an Error, and a result must
+// be finite and agree with the naive reference.
+#include <fuzzer/FuzzedDataProvider.h>
+
+#include <climits>
+#include <cstdlib>
+
+#include "../engine_support.h"
+#include "../naive_hog.h"
+#include "hog/diagnostics.h"
+#include "image/color.h"
+#include "image/integral.h"
+#include "image/resize.h"
+
+namespace simdhog::testing {
+namespace {
+
+// Larger inputs would only make the fuzzer slow.
+constexpr double kMostWork = 2e6;
+
+void Expect(bool holds) {
+  if (!holds) std::abort();
+}
+
+class Input : public FuzzedDataProvider {
+ public:
+  using FuzzedDataProvider::FuzzedDataProvider;
+
+  int Between(int least, int most) { return ConsumeIntegralInRange(least, most); }
+  // Now and then a value that is out of bounds.
+  int Mostly(int usual) { return Between(0, 255) < 254 ? usual : PickValueInArray({INT_MIN, -1, 0, 65536, INT_MAX}); }
+  Size SizeBetween(int least, int width, int height) {
+    return {Mostly(Between(least, width)), Mostly(Between(least, height))};
+  }
+};
+
+Geometry ReadGeometry(Input& input) {
+  Geometry geometry;
+  for (int Size::*side : {&Size::width, &Size::height}) {
+    const int cell = input.Between(1, 20);
+    const int block = cell * input.Between(1, 4);
+    const int stride = input.ConsumeBool() ? cell : input.Between(1, 40);
+    geometry.window.*side = input.Mostly(block + stride * input.Between(0, 5));
+    geometry.cell.*side = input.Mostly(cell);
+    geometry.block.*side = input.Mostly(block);
+    geometry.block_stride.*side = input.Mostly(stride);
+  }
+  geometry.bins = input.Mostly(input.ConsumeBool() ? input.Between(1, 20) : input.Between(1, 255));
+  geometry.sigma = input.PickValueInArray<double>({4, 4, 4, 30, 1e-3, 1e300, 0});
+  geometry.clip = input.PickValueInArray<double>({0.2, 0.2, 0.2, 2, 0, -1});
+  geometry.gamma = input.ConsumeBool();
+  geometry.signed_gradient = input.ConsumeBool();
+  return geometry;
+}
+
+void FuzzEngine(Input& input, const ImageView& image) {
+  const Geometry geometry = ReadGeometry(input);
+  ModelPointer model = CompileModel(geometry, {});
+  const Size size = input.ConsumeBool() ? Size{image.width, image.height} : input.SizeBetween(1, 1200, 90);
+  const Level level{size, input.SizeBetween(0, 70, 70), input.SizeBetween(1, 255, 40)};
+  const Size grid = WindowGrid(geometry, level);
+  const size_t windows = static_cast<size_t>(grid.width) * grid.height;
+  const size_t length = geometry.DescriptorLength();
+  const size_t pixels = (size.width + size_t{2} * level.padding.width) * (size.height + 2 * level.padding.height);
+  const size_t block_pixels = geometry.BlockCount() * geometry.block.width * geometry.block.height;
+  if ((windows + 9.0) * (length + block_pixels / 16.0) + pixels * (geometry.bins + 20.0) > kMostWork) return;
+
+  Dice dice(input.Between(0, 255));
+  std::vector<float> detector(length + 1);
+  for (float& weight : detector) weight = dice.Signed();
+  model = CompileModel(geometry, Readable(detector));
+  std::vector<float> values(windows * length);
+  Run(DescribeGrid(model, image, level, Writable(values)));
+  for (const float value : values) Expect(std::abs(value) <= 1.001F);
+  // Up to 20 bins and an ordinary sigma, the reference's doubles and the engine's floats stay close.
+  if (windows > 0 && geometry.sigma == 4 && geometry.bins <= 20 && pixels < 20000) {
+    const auto expected = naive::Hog(geometry, image, level)
+                              .Describe({(grid.width - 1) * level.stride.width - level.padding.width,
+                                         (grid.height - 1) * level.stride.height - level.padding.height});
+    for (size_t index = 0; index < length; ++index) {
+      Expect(std::abs(values[(windows - 1) * length + index] - expected[index]) < 1e-3);
+    }
+  }
+
+  std::vector<double> scores(windows);
+  Run(ScoreGrid(model, image, level, Writable(scores)));
+  const double threshold = scores.empty() ? 0 : scores[input.ConsumeIntegral<uint16_t>() % windows];
+  std::vector<Hit> hits;
+  screen_use = input.PickValueInArray({ScreenUse::kAlways, ScreenUse::kWhenItPays});
+  Run(FindHits(model, image, {level}, threshold, kMaxHits, &hits));
+  Expect(static_cast<ptrdiff_t>(hits.size()) ==
+         std::count_if(scores.begin(), scores.end(), [&](double score) { return score >= threshold; }));
+
+  const std::vector<int32_t> corner{input.Mostly(input.Between(-70, 185)), input.Mostly(input.Between(-70, 57))};
+  std::vector<double> score(1);
+  Run(ScoreWindows(model, image, level, Readable(corner), Writable(score)));
+  Expect(std::isfinite(score[0]));
+}
+
+void FuzzGradient(Input& input, const ImageView& image) {
+  const Geometry geometry = ReadGeometry(input);
+  const Size before{input.Between(0, 40), input.Between(0, 20)};
+  const Size after{input.Between(0, 40), input.Between(0, 20)};
+  std::vector<float> votes(size_t{2} * (before.width + image.width + after.width) *
+                           (before.height + image.height + after.height));
+  std::vector<uint8_t> bins(votes.size());
+  Run(ComputeGradient(CompileModel(geometry, {}), image, before, after, Writable(votes), Writable(bins)));
+  for (const uint8_t bin : bins) Expect(bin < geometry.bins);
+}
+
+void FuzzImages(Input& input, const ImageView& image) {
+  const Size size{input.Between(1, 255), input.Between(1, 60)};
+  std::vector<uint8_t> resized(static_cast<size_t>(size.width) * size.height * image.channels);
+  Run(Resize(image, size, input.PickValueInArray({Interpolation::kLinear, Interpolation::kArea}), Writable(resized)));
+
+  const auto space = static_cast<ColorSpace>(input.Between(0, static_cast<int>(ColorSpace::kYuv)));
+  std::vector<uint8_t> converted(static_cast<size_t>(image.width) * image.height * ChannelsOf(space));
+  Run(ConvertColor(image, space, Writable(converted)));
+
+  std::vector<int32_t> sums((image.width + size_t{1}) * (image.height + 1) * image.channels);
+  std::vector<double> squares(sums.size());
+  const TableShape shape = input.PickValueInArray({TableShape::kUpright, TableShape::kTilted});
+  Run(Integrate(image, {{shape, false, Writable(sums)}, {TableShape::kUpright, true, Writable(squares)}}));
+}
+
+void Fuzz(Input& input) {
+  const std::vector<Target> targets = AvailableTargets();
+  SetActiveTarget(targets[input.Between(0, 3) % targets.size()]);
+  Dice dice(input.Between(0, 255));
+  const int width = input.ConsumeBool() ? input.Between(1, 80) : input.Between(1, 700);
+  const Picture picture(dice, {width, input.Between(1, 70)}, input.PickValueInArray({1, 3, 4}));
+  input.PickValueInArray({FuzzEngine, FuzzEngine, FuzzEngine, FuzzEngine, FuzzGradient, FuzzImages})(input,
+                                                                                                     picture.view);
+}
+
+}  // namespace
+}  // namespace simdhog::testing
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  simdhog::Pool::Instance().Resize(1);
+  simdhog::testing::Input input(data, size);
+  try {
+    simdhog::testing::Fuzz(input);
+  } catch (const simdhog::Error&) {
+    return 0;
+  }
+  return 0;
+}
