@@ -15,10 +15,6 @@ export interface ReadImageOptions {
 // A larger file it streams, so that a video or an archive is refused from its first bytes.
 const LARGEST_BUFFERED_FILE = 64 * 2 ** 20;
 
-function unreadable(label: string, reason: string, cause?: unknown): HogError {
-  return hogError('ERR_HOG_INVALID_IMAGE', `cannot read ${label}: ${reason}`, Error, cause);
-}
-
 async function openFile(path: string): Promise<Buffer | string> {
   const file = await stat(path);
   if (!file.isFile()) throw new Error(file.isDirectory() ? 'it is a folder' : 'it is not a regular file');
@@ -72,6 +68,8 @@ export async function readImage(
     return await decode(path === undefined ? Buffer.from(bytes) : await openFile(path), label, limit);
   } catch (error) {
     if ((error as HogError).code === 'ERR_HOG_LIMIT') throw error;
-    throw unreadable(label, reasonFor(error), error);
+    const reason = reasonFor(error);
+    if (reason.includes('out of memory')) throw limitExceeded(`not enough memory to decode ${label}`);
+    throw hogError('ERR_HOG_INVALID_IMAGE', `cannot read ${label}: ${reason}`, Error, error);
   }
 }

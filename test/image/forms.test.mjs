@@ -99,6 +99,13 @@ test('wide samples are read as such from every library', async () => {
   }
 });
 
+test("sharp's own gray with alpha counts as gray", async () => {
+  const decode = () => sharp(fixture('files/gray-alpha.png')).toColourspace('grey16');
+  const withAlpha = await raw(decode(), 'ushort');
+  expect(withAlpha.info.channels).toBe(2);
+  expect(integral(withAlpha)).toEqual(integral(await raw(decode().removeAlpha(), 'ushort')));
+});
+
 describe('crop', () => {
   test('is a view that counts as a whole image', () => {
     const view = crop(crop(bgr, [3, 4, 50, 60]), { x: 2, y: 1, width: 16, height: 16 });

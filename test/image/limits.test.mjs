@@ -17,6 +17,7 @@ const REFUSALS = {
   'new hog.IntegralHOG(hog.crop(large, [0, 0, 6000, 6000]))': /2 GiB a call/,
   'new hog.IntegralHOG(hog.crop(large, [0, 0, 4000, 4000]))': /not enough memory/,
   'hog.readImage(jpegClaiming(60000, 60000))': /60000x60000/,
+  'hog.readImage(jpegClaiming(16384, 16384))': /not enough memory to decode/,
   'hog.readImage(jpegClaiming(16000, 16000), { maxPixels: 1e6 })': /maxPixels/,
 };
 
