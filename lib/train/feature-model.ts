@@ -75,13 +75,11 @@ export class FeatureModel {
     });
   }
 
-  /** A row for each window, set after set. */
-  describe(images: Pixels[], sets: WindowSet[]): Operation<Matrix> {
+  /** A row for each window, set after set. `out` must be a matrix that users cannot reach. */
+  describe(images: Pixels[], sets: WindowSet[], out?: Matrix): Operation<Matrix> {
     if (!isPlainHog(this.spec)) for (const image of images) requireUnconverted('image', image);
-    const matrix = newMatrix(
-      sets.reduce((rows, { corners }) => rows + corners.length / 2, 0),
-      this.length,
-    );
+    const windows = sets.reduce((rows, { corners }) => rows + corners.length / 2, 0);
+    const matrix = out ?? newMatrix(windows, this.length);
     return operation(describe, { model: this.#handle, images, sets, values: matrix.data }, () => matrix);
   }
 

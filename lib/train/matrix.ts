@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { isList, isObject, toInteger } from '../arguments';
 import { outOfRange, wrongType } from '../errors';
 import { allocate } from '../limits';
+import { nativeFunction } from '../native';
 
 /** A sample a row. */
 export interface Matrix {
@@ -13,12 +14,18 @@ export interface Matrix {
 /** A matrix whose data is any list of numbers, or a list of rows. Values are used as 32-bit floats. */
 export type MatrixLike = { data: ArrayLike<number>; rows: number; cols: number } | readonly ArrayLike<number>[];
 
+const preferHugePages = nativeFunction<{ data: Float32Array }>('preferHugePages');
+const LARGE_MATRIX = 2 ** 22;
+
 export function newMatrix(rows: number, cols: number): Matrix {
-  return { data: allocate(Float32Array, rows * cols, 'the matrix'), rows, cols };
+  const data = allocate(Float32Array, rows * cols, 'the matrix');
+  if (data.length >= LARGE_MATRIX) preferHugePages({ data });
+  return { data, rows, cols };
 }
 
-export function rowOf({ data, cols }: Matrix, row: number): Float32Array {
-  return data.subarray(row * cols, (row + 1) * cols);
+/** A view of the rows from `first` up to `end`. */
+export function rowsOf({ data, cols }: Matrix, first: number, end: number): Matrix {
+  return { data: data.subarray(first * cols, end * cols), rows: end - first, cols };
 }
 
 function toNumbers(name: string, values: unknown): ArrayLike<number> {

@@ -4,7 +4,7 @@ import { mapInOrder } from '../hog/stream';
 import { newImage, toPixels } from '../image/pixels';
 import type { Pixels } from '../image/types';
 import type { FeatureModel, WindowSet } from './feature-model';
-import type { Matrix } from './matrix';
+import { type Matrix, rowsOf } from './matrix';
 import { callsInWork, type Picture } from './pictures';
 
 export interface View {
@@ -67,7 +67,7 @@ function* batchesOf(patches: readonly Patch[], length: number): Generator<Patch[
   if (batch.length > 0) yield batch;
 }
 
-async function describeBatch(model: FeatureModel, batch: Patch[], signal: AbortSignal): Promise<Matrix> {
+async function describeBatch(model: FeatureModel, batch: Patch[], signal: AbortSignal, out?: Matrix): Promise<Matrix> {
   const images: Pixels[] = [];
   const sets: WindowSet[] = [];
   const sameLevel = (a: Patch, b: Patch): boolean =>
@@ -82,19 +82,20 @@ async function describeBatch(model: FeatureModel, batch: Patch[], signal: AbortS
       }
     }
   }
-  return model.describe(images, sets).runAsync(signal);
+  return model.describe(images, sets, out).runAsync(signal);
 }
 
-/** The patches' features, in their order, some rows at a time. */
+/** The patches' features, in their order, some rows at a time; written to `out`, if it is given. */
 export function describePatches(
   model: FeatureModel,
   patches: readonly Patch[],
   signal?: AbortSignal,
+  out?: Matrix,
 ): AsyncGenerator<Matrix> {
-  return mapInOrder(
-    batchesOf(patches, model.length),
-    (batch, stop) => describeBatch(model, batch, stop),
-    callsInWork,
-    signal,
-  );
+  let row = 0;
+  const describe = (batch: Patch[], stop: AbortSignal): Promise<Matrix> => {
+    row += batch.length;
+    return describeBatch(model, batch, stop, out && rowsOf(out, row - batch.length, row));
+  };
+  return mapInOrder(batchesOf(patches, model.length), describe, callsInWork, signal);
 }

@@ -5,7 +5,7 @@ import { MAX_BYTES } from '../limits';
 import { FeatureModel } from './feature-model';
 import { partLengths } from './feature-spec';
 import { signedCostsOf } from './linear-svc';
-import { type Matrix, newMatrix, rowOf } from './matrix';
+import { type Matrix, newMatrix, rowsOf } from './matrix';
 import { byPlace, describePatches, keyOf, type Patch } from './patches';
 import { type Solution, scoreRows, solve } from './solve';
 import { foldScaling, measureColumns, type Scaling, scaleInPlace } from './standard-scaler';
@@ -35,9 +35,9 @@ export class TrainingSet {
   readonly #settings: TrainSettings;
   readonly #features: FeatureModel;
   readonly #storage: Matrix;
-  readonly #labels: number[] = [];
-  /** Each negative's row, by its patch's key. */
-  readonly #negatives = new Map<string, number>();
+  /** For each row, a negative's key, or undefined for a positive. */
+  readonly #keys: (string | undefined)[] = [];
+  readonly #negatives = new Set<string | undefined>();
   #scaling?: Scaling;
   #spread = 1;
 
@@ -59,7 +59,7 @@ export class TrainingSet {
   }
 
   get positives(): number {
-    return this.#labels.length - this.negatives;
+    return this.#keys.length - this.negatives;
   }
 
   /** The rows' mean squared distance from their mean, after prepare(). */
@@ -72,33 +72,29 @@ export class TrainingSet {
   }
 
   async addPositives(patches: readonly Patch[]): Promise<void> {
-    await this.#write(
-      patches,
-      patches.map(() => this.#labels.push(1) - 1),
-    );
+    await this.#append(patches, () => undefined);
   }
 
   /** Adds as many as there is room for, the first ones first. */
   async addNegatives(patches: readonly Patch[]): Promise<void> {
-    await this.#placeNegatives(this.#unseen(patches).slice(0, this.#settings.maxNegatives - this.negatives), []);
+    const room = this.#settings.maxNegatives - this.negatives;
+    await this.#append(this.#unseen(patches).slice(0, room).sort(byPlace), keyOf);
   }
 
   /** When the set is full, a patch replaces an easier negative or is left out. Gives how many were added. */
   async addHardest(patches: readonly ScoredPatch[], { solution }: Fit): Promise<number> {
     const incoming = this.#unseen(patches).sort((a, b) => b.score - a.score);
     const room = this.#settings.maxNegatives - this.negatives;
-    const freed: number[] = [];
     if (incoming.length > room) {
       const scores = await scoreRows(this.#rows(), solution).runAsync(this.#settings.signal);
-      for (const [key, row] of [...this.#negatives].sort(([, a], [, b]) => scores[a] - scores[b])) {
-        if (!(incoming[room + freed.length]?.score > scores[row])) break;
-        this.#negatives.delete(key);
-        freed.push(row);
-      }
+      const negativeRows = [...this.#keys.keys()].filter((row) => this.#keys[row] !== undefined);
+      const easiestFirst = negativeRows.sort((a, b) => scores[a] - scores[b]);
+      const beaten = easiestFirst.filter((row, rank) => incoming[room + rank]?.score > scores[row]);
+      for (const row of beaten.sort((a, b) => b - a)) this.#remove(row);
     }
-    const added = incoming.slice(0, room + freed.length);
-    await this.#placeNegatives(added, freed);
-    return added.length;
+    const before = this.negatives;
+    await this.addNegatives(incoming);
+    return this.negatives - before;
   }
 
   /** Measures the rows so far and, if asked to, standardises them and all later ones. */
@@ -132,7 +128,12 @@ export class TrainingSet {
     const { solver, keepInterceptScaling, classWeight, spec, signal, onProgress } = this.#settings;
     // With negatives in the majority the intercept is large. A constant feature as long as a row makes it cheap.
     const interceptScaling = keepInterceptScaling ? solver.interceptScaling : Math.sqrt(this.#spread) / 2;
-    const costs = signedCostsOf(this.#labels, [0, 1], C, classWeight);
+    const costs = signedCostsOf(
+      this.#keys.map((key) => Number(key === undefined)),
+      [0, 1],
+      C,
+      classWeight,
+    );
     const solution = await solve(this.#rows(), costs, { ...solver, interceptScaling }, signal, ({ iterations }) =>
       onProgress({ stage: 'fitting', done: iterations }),
     );
@@ -143,28 +144,35 @@ export class TrainingSet {
     };
   }
 
-  #rows(first = 0, end = this.#labels.length): Matrix {
-    const { data, cols } = this.#storage;
-    return { data: data.subarray(first * cols, end * cols), rows: end - first, cols };
+  #rows(first = 0, end = this.#keys.length): Matrix {
+    return rowsOf(this.#storage, first, end);
   }
 
   #unseen<T extends Patch>(patches: readonly T[]): T[] {
     return [...new Map(patches.map((patch) => [keyOf(patch), patch])).values()].filter((patch) => !this.has(patch));
   }
 
-  async #placeNegatives(patches: readonly Patch[], freed: readonly number[]): Promise<void> {
-    const ordered = [...patches].sort(byPlace);
-    const rows = ordered.map((_, index) => freed[index] ?? this.#labels.push(0) - 1);
-    for (const [index, patch] of ordered.entries()) this.#negatives.set(keyOf(patch), rows[index]);
-    await this.#write(ordered, rows);
+  /** The last row takes the removed one's place. */
+  #remove(row: number): void {
+    const { data, cols } = this.#rows();
+    data.copyWithin(row * cols, data.length - cols);
+    this.#negatives.delete(this.#keys[row]);
+    this.#keys[row] = this.#keys.at(-1);
+    this.#keys.pop();
   }
 
-  async #write(patches: readonly Patch[], rows: readonly number[]): Promise<void> {
+  async #append(patches: readonly Patch[], keyFor: (patch: Patch) => string | undefined): Promise<void> {
+    const { signal, onProgress } = this.#settings;
+    const out = this.#rows(this.#keys.length, this.#keys.length + patches.length);
+    for (const key of patches.map(keyFor)) {
+      this.#keys.push(key);
+      if (key !== undefined) this.#negatives.add(key);
+    }
     let done = 0;
-    for await (const batch of describePatches(this.#features, patches, this.#settings.signal)) {
+    for await (const batch of describePatches(this.#features, patches, signal, out)) {
       if (this.#scaling) scaleInPlace(batch, this.#scaling);
-      for (let row = 0; row < batch.rows; row++) this.#storage.data.set(rowOf(batch, row), rows[done++] * batch.cols);
-      this.#settings.onProgress({ stage: 'describing', done, total: patches.length });
+      done += batch.rows;
+      onProgress({ stage: 'describing', done, total: patches.length });
     }
   }
 }

@@ -1,5 +1,10 @@
 // The linear solver. Its samples are never copied here: lib/train/solve.ts passes an array that users cannot reach.
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <utility>
 
@@ -65,7 +70,22 @@ Napi::Value Score(Call& call) {
                             call.Output<double>(call["scores"])));
 }
 
-const Export kExports[] = {{"svmCreateSolver", CreateSolver},
+// A large matrix fills with far fewer page faults, and its rows are reached with fewer TLB misses. Only a hint.
+Napi::Value PreferHugePages(Call& call) {
+#ifdef MADV_HUGEPAGE
+  constexpr uintptr_t kHugePage = uintptr_t{1} << 21;
+  const Span<float> data = Borrow<float>(call["data"]);
+  const size_t skipped = -reinterpret_cast<uintptr_t>(data.data) % kHugePage;
+  const size_t bytes = data.size * sizeof(float);
+  if (bytes >= skipped + kHugePage) {
+    madvise(reinterpret_cast<char*>(data.data) + skipped, (bytes - skipped) / kHugePage * kHugePage, MADV_HUGEPAGE);
+  }
+#endif
+  return call.env().Undefined();
+}
+
+const Export kExports[] = {{"preferHugePages", PreferHugePages},
+                           {"svmCreateSolver", CreateSolver},
                            {"svmAdvance", Advance},
                            {"svmReleaseSolver", ReleaseSolver},
                            {"svmScoreRows", Score}};
