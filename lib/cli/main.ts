@@ -6,6 +6,7 @@ import { EXIT_USAGE, exitStatusOf, reportFailure, VERSION } from './support';
 const COMMANDS: (() => Promise<{ register(program: Command): void }>)[] = [
   // In the order of --help.
   () => import('./detect.js'),
+  () => import('./train.js'),
   () => import('./eval.js'),
   () => import('./features.js'),
   () => import('./convert.js'),
