@@ -12,37 +12,49 @@ export interface Operation<T> {
 
 const cancel = nativeFunction<{ id: number }>('cancel');
 
-// One listener for each signal, however many calls share it: Node warns beyond ten.
-const watchers = new WeakMap<AbortSignal, Set<() => void>>();
+/** The calls that share a signal. They share one listener too, since Node warns beyond ten. */
+class Watcher {
+  static readonly #ofSignal = new WeakMap<AbortSignal, Watcher>();
+  readonly #ids = new Set<number>();
+  readonly #cancelAll = (): void => {
+    for (const id of this.#ids) cancel({ id });
+  };
 
-function watch(signal: AbortSignal, onAbort: () => void): () => void {
-  const callbacks = watchers.get(signal) ?? new Set();
-  if (!watchers.has(signal)) {
-    watchers.set(signal, callbacks);
-    signal.addEventListener('abort', () => {
-      for (const callback of callbacks) callback();
-    });
+  static add(signal: AbortSignal, id: number): void {
+    const watcher = Watcher.#ofSignal.get(signal) ?? new Watcher();
+    Watcher.#ofSignal.set(signal, watcher);
+    if (watcher.#ids.add(id).size === 1) signal.addEventListener('abort', watcher.#cancelAll);
   }
-  callbacks.add(onAbort);
-  return () => callbacks.delete(onAbort);
+
+  // A listener left behind would keep a signal of AbortSignal.timeout() or any() from being collected.
+  static remove(signal: AbortSignal, id: number): void {
+    const watcher = Watcher.#ofSignal.get(signal);
+    if (!watcher) return;
+    watcher.#ids.delete(id);
+    if (watcher.#ids.size === 0) signal.removeEventListener('abort', watcher.#cancelAll);
+  }
 }
 
+// No closure here may mention `request`: a waiting call would hold the caller's pixels beside its own copy.
 function submit<Request, Result>(
   native: NativeFunction<Request, Result>,
   request: Request,
   signal: AbortSignal | undefined,
 ): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    if (signal?.aborted) throw signal.reason;
+  if (signal?.aborted) throw signal.reason;
+  let done!: (error: Error | undefined, result: Result) => void;
+  const settled = new Promise<Result>((resolve, reject) => {
     // An aborted call settles when its last task has ended, so its threads and its place are free by then.
-    const id = native(request, (error, result) => {
-      unwatch?.();
+    done = (error, result) => {
       if (signal?.aborted) reject(signal.reason);
       else if (error) reject(error);
       else resolve(result);
-    });
-    const unwatch = signal && watch(signal, () => cancel({ id }));
+      if (signal) Watcher.remove(signal, id);
+    };
   });
+  const id = native(request, done);
+  if (signal) Watcher.add(signal, id);
+  return settled;
 }
 
 /** A call of `native`, whose result `finish` shapes for users. */
@@ -53,6 +65,6 @@ export function operation<Request, Result, T>(
 ): Operation<T> {
   return {
     run: () => finish(native(request)),
-    runAsync: async (signal) => finish(await submit(native, request, toSignal(signal))),
+    runAsync: async (signal) => submit(native, request, toSignal(signal)).then(finish),
   };
 }
