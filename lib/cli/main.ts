@@ -10,6 +10,7 @@ const COMMANDS: (() => Promise<{ register(program: Command): void }>)[] = [
   () => import('./eval.js'),
   () => import('./features.js'),
   () => import('./convert.js'),
+  () => import('./worker.js'),
   () => import('./info.js'),
 ];
 

@@ -1,0 +1,120 @@
+import type { Worker } from 'bullmq';
+import { type Command, Option } from 'commander';
+import { DEFAULT_MAX_PIXELS, makeProcessor } from '../queue/processor';
+import { configure, info } from '../settings';
+import { addDetectorOptions, type DetectorFlags, detectorOf } from './detector-options';
+import { integerOption, numberOption, usageError, warn } from './support';
+
+interface Flags extends DetectorFlags {
+  redis: string;
+  queue: string;
+  prefix: string;
+  root?: string;
+  maxPixels: number;
+  concurrency?: number;
+  lockSeconds: number;
+}
+
+const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
+const QUIET_AFTER_ERROR_MS = 10_000;
+
+function loadBullMQ(): typeof import('bullmq') {
+  try {
+    require.resolve('bullmq');
+    require.resolve('ioredis');
+  } catch {
+    throw new Error('the worker needs two more packages: npm install bullmq ioredis');
+  }
+  return require('bullmq');
+}
+
+/** The server's name for messages, which must not show the URL's password. */
+function hostOf(url: string): string {
+  const parsed = URL.canParse(url) ? new URL(url) : undefined;
+  if (parsed?.host && /^rediss?:$/.test(parsed.protocol)) return parsed.host;
+  throw usageError('--redis must be a URL such as redis://127.0.0.1:6379, or rediss://… for TLS');
+}
+
+// Connecting to a name with several addresses fails with an AggregateError, whose message is empty.
+const reasonOf = (error: NodeJS.ErrnoException): string => error.message || error.code || error.name;
+
+/** An outage fails every attempt to reconnect, on each connection. */
+function reportErrors(worker: Worker, host: string): void {
+  let last = { reason: '', time: 0 };
+  worker.on('error', (error) => {
+    const reason = reasonOf(error);
+    if (reason === last.reason && Date.now() - last.time < QUIET_AFTER_ERROR_MS) return;
+    last = { reason, time: Date.now() };
+    warn(`Redis at ${host}: ${reason}`);
+  });
+}
+
+/** Resolves at the first signal. The next one ends the process, as it would have without us. */
+function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      for (const signal of STOP_SIGNALS) process.off(signal, stop);
+      resolve();
+    };
+    for (const signal of STOP_SIGNALS) process.on(signal, stop);
+  });
+}
+
+async function connect(worker: Worker, host: string): Promise<void> {
+  try {
+    await new Promise((resolve, reject) => {
+      worker.on('error', reject).waitUntilReady().then(resolve, reject);
+    });
+  } catch (error) {
+    worker.close(true).catch(() => {});
+    throw new Error(`cannot connect to Redis at ${host}: ${reasonOf(error as Error)}`);
+  }
+}
+
+async function run(flags: Flags): Promise<void> {
+  const { queue, prefix, root, maxPixels } = flags;
+  const host = hostOf(flags.redis);
+  if (queue === '' || queue.includes(':')) throw usageError('--queue must be a name without a colon');
+  const { detector, options } = await detectorOf(flags);
+  const processor = makeProcessor(detector, { root, maxPixels }, options);
+  // One image already uses every thread; the others hide the time of decoding and of Redis.
+  const concurrency = flags.concurrency ?? info().threads + 1;
+  // The concurrency bounds the waiting calls, and a job must not fail because this worker took too many.
+  configure({ maxQueue: concurrency, maxQueueBytes: Number.MAX_SAFE_INTEGER });
+
+  const lockDuration = Math.round(flags.lockSeconds * 1000);
+  const worker = new (loadBullMQ().Worker)(queue, processor, {
+    connection: { url: flags.redis },
+    prefix,
+    concurrency,
+    lockDuration,
+    stalledInterval: lockDuration,
+    autorun: false,
+  });
+  await connect(worker, host);
+  reportErrors(worker, host);
+  worker.on('failed', (job, error) => warn(`job ${job?.id} failed: ${error.message}`));
+
+  const stopped = stopSignal();
+  const running = worker.run();
+  warn(`serving the queue '${queue}' at ${host}, ${concurrency} jobs at a time`);
+  await Promise.race([stopped, running]);
+  warn('finishing the running jobs; a second signal stops at once');
+  await worker.close();
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('worker')
+    .description('serve detection jobs from a BullMQ queue; a job may override the detection options')
+    .addOption(
+      new Option('--redis <url>', 'as redis://[:password@]host:port').env('SIMDHOG_REDIS').makeOptionMandatory(),
+    )
+    .option('--queue <name>', "the queue's name", 'simdhog')
+    .option('--prefix <text>', "the prefix of BullMQ's keys", 'bull')
+    .option('--root <folder>', 'let jobs name files under this folder')
+    .option('--max-pixels <count>', 'fail larger images undecoded', integerOption(1), DEFAULT_MAX_PIXELS)
+    .option('--concurrency <jobs>', 'jobs in work at a time (default: threads + 1)', integerOption(1, 10_000))
+    .option('--lock-seconds <seconds>', "how long a dead worker's jobs stay locked", numberOption(1, 86_400), 30);
+  addDetectorOptions(command, "the model's own").action(run);
+}

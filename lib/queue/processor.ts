@@ -1,0 +1,69 @@
+import { isList, isObject, toInteger, toOptions } from '../arguments';
+import { type DetectionOptions, Detector } from '../detector';
+import { type ErrorCode, type HogError, hogError, outOfRange, wrongType } from '../errors';
+import { toImagePath } from '../image/codec';
+import { readImage } from '../image/read';
+import { MAX_BYTES } from '../limits';
+import { Root } from './root';
+import type { DetectionProcessor } from './types';
+
+export const DEFAULT_MAX_PIXELS = 50_000_000;
+
+// An uncompressed file with four 16-bit channels, and room for metadata.
+const MOST_BYTES_PER_PIXEL = 8;
+const MOST_METADATA_BYTES = 16 * 2 ** 20;
+
+const FAULTS_OF_THE_JOB: readonly ErrorCode[] = [
+  'ERR_HOG_INVALID_ARGUMENT',
+  'ERR_HOG_INVALID_IMAGE',
+  'ERR_HOG_IMAGE_TOO_SMALL',
+  'ERR_HOG_LIMIT',
+];
+
+function decodeBase64(image: unknown): Buffer {
+  const needs = "an image file's bytes in base64, as buffer.toString('base64') gives them";
+  if (typeof image !== 'string') throw wrongType('image', needs, image);
+  // Node skips foreign characters, which would turn a path or a data: URL into noise.
+  if (/[^\w+/=\s-]/.test(image)) throw outOfRange('image', needs, image);
+  return Buffer.from(image, 'base64');
+}
+
+/** `defaults` are the detection options of jobs that do not give their own. */
+export function makeProcessor(detector: Detector, settings: unknown, defaults: DetectionOptions): DetectionProcessor {
+  if (!(detector instanceof Detector)) throw wrongType('detector', 'a Detector', detector);
+  const given = toOptions('createProcessor', settings, ['root', 'maxPixels']);
+  const root = given.root === undefined ? undefined : new Root(given.root);
+  const maxPixels = toInteger('maxPixels', given.maxPixels ?? DEFAULT_MAX_PIXELS, 1, Number.MAX_SAFE_INTEGER);
+  const maxBytes = Math.min(maxPixels * MOST_BYTES_PER_PIXEL + MOST_METADATA_BYTES, MAX_BYTES - 1);
+
+  async function bytesOf(data: Record<string, unknown>): Promise<Buffer> {
+    const [image, path] = [data.image ?? undefined, data.path ?? undefined];
+    if ((image === undefined) === (path === undefined)) {
+      throw wrongType("a job's data", 'either { image } or { path }', data);
+    }
+    if (path === undefined) return decodeBase64(image);
+    if (root) return root.read(toImagePath('path', path), maxBytes);
+    throw hogError('ERR_HOG_INVALID_ARGUMENT', 'this worker has no root folder, so it takes image and not path');
+  }
+
+  // Other keys of the data are the producer's own, such as an id to match the result with.
+  async function run(data: unknown, signal: AbortSignal | undefined): ReturnType<DetectionProcessor> {
+    if (!isObject(data)) throw wrongType("a job's data", '{ image } or { path }', data);
+    const options = data.options ?? {};
+    if (!isObject(options) || isList(options)) throw wrongType('options', 'an object', options);
+    const image = await readImage(await bytesOf(data), { maxPixels });
+    return { detections: await detector.detectAsync(image, { ...defaults, ...options, signal }) };
+  }
+
+  // BullMQ passes a signal only to a function that declares three parameters.
+  return async (job, _token, signal) => {
+    try {
+      return await run(job?.data, signal);
+    } catch (error) {
+      if (!FAULTS_OF_THE_JOB.includes((error as HogError | undefined)?.code as ErrorCode)) throw error;
+      const { code, message } = error as HogError;
+      // BullMQ knows the error by its name, and keeps only the message as the job's failedReason.
+      throw Object.assign(hogError(code, `${code}: ${message}`, Error, error), { name: 'UnrecoverableError' });
+    }
+  };
+}

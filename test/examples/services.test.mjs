@@ -1,0 +1,86 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { request } from 'node:http';
+import { fileURLToPath } from 'node:url';
+import { Detector } from 'simdhog';
+import { describe, expect, test } from 'vitest';
+import { jsonLines } from '../support/cli.mjs';
+import { frameOf, PHOTO, photo } from '../support/frames.mjs';
+import { oversizedPng, toPng } from '../support/image-files.mjs';
+import { eventually, hasRedis, startProgram, startRedis, startWorker } from '../support/servers.mjs';
+
+const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
+const jpeg = readFileSync(PHOTO);
+const detections = Detector.people().detect(photo, { minHeight: 60 });
+
+describe('the HTTP service', async () => {
+  const slowPng = await toPng(frameOf(3840, 2160));
+
+  async function startService(env) {
+    const settings = { HOST: undefined, PORT: '0', ...env };
+    const service = await startProgram(process.execPath, [example('http-service.mjs')], /Listening on .*\n/, settings);
+    const [url] = /http:\S+/.exec(service.output);
+    return Object.assign(service, {
+      url,
+      health: async () => (await fetch(`${url}/health`)).json(),
+      async post(body, query = '', headers = {}) {
+        const response = await fetch(`${url}/detect${query}`, { method: 'POST', body, headers });
+        return { status: response.status, retryAfter: response.headers.get('retry-after'), ...(await response.json()) };
+      },
+    });
+  }
+
+  test('listens on loopback, and answers images, bad images and large ones', async () => {
+    const { url, post } = await startService({ MAX_BODY_BYTES: '500000' });
+    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:/);
+    expect(detections.length).toBeGreaterThan(0);
+    for (const headers of [{}, { 'content-type': 'image/jpeg' }, { 'content-type': 'application/json' }]) {
+      expect(await post(jpeg, '?minHeight=60', headers)).toMatchObject({ status: 200, detections });
+    }
+    for (const body of [undefined, 'text', jpeg.subarray(0, 3000)]) {
+      expect(await post(body)).toMatchObject({ status: 400, code: 'ERR_HOG_INVALID_IMAGE' });
+    }
+    expect(await post(jpeg, '?minHeight=1')).toMatchObject({
+      status: 400,
+      message: expect.stringMatching(/minHeight/),
+    });
+    expect(await post(await oversizedPng())).toMatchObject({ status: 413, message: expect.stringMatching(/50000000/) });
+    expect(await post(Buffer.alloc(500_001))).toMatchObject({ status: 413 });
+  });
+
+  test('answers 503 when busy, and a dropped connection cancels its job', async () => {
+    const service = await startService({
+      MAX_REQUESTS: '1',
+      SIMDHOG_THREADS: '1',
+      SIMDHOG_SIMD: process.arch === 'x64' ? 'sse' : '',
+    });
+    const slow = request(`${service.url}/detect?minHeight=48`, { method: 'POST' }).on('error', () => {});
+    slow.end(slowPng);
+    await eventually(async () => expect(await service.health()).toMatchObject({ running: 1 }));
+    expect(await service.post(jpeg)).toMatchObject({ status: 503, code: 'ERR_HOG_BUSY', retryAfter: '1' });
+    slow.destroy();
+    await eventually(async () =>
+      expect(await service.health()).toMatchObject({ running: 0, requests: 0, cancelled: 1 }),
+    );
+    expect(await service.post(jpeg)).toMatchObject({ status: 200 });
+    expect(service.output).toMatch(/^Listening on \S+\n$/);
+  });
+
+  test('SIGTERM lets a running request finish', async () => {
+    const service = await startService();
+    const answer = service.post(slowPng);
+    await eventually(async () => expect(await service.health()).toMatchObject({ requests: 1 }));
+    expect(await service.stop('SIGTERM')).toBe(0);
+    expect(await answer).toMatchObject({ status: 200 });
+  });
+});
+
+test.skipIf(!hasRedis())('the queue producer prints each result, and reports a bad file', async () => {
+  const redis = await startRedis();
+  await startWorker(redis.url);
+  const [producer, photos] = [example('queue-producer.mjs'), Array(10).fill(PHOTO)];
+  const options = { encoding: 'utf8', timeout: 100_000 };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [producer, redis.url, producer, ...photos], options);
+  expect(jsonLines(stdout)).toEqual(photos.map((file) => ({ file, detections })));
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^\S*queue-producer.mjs: ERR_HOG_INVALID_IMAGE.*\n$/)]);
+});
