@@ -23,7 +23,7 @@ const pictures = Object.entries(DIALECTS).map(([dialect, options]) => {
 });
 const panels = await Promise.all(
   [person, ...pictures, weights].map(async (path, index) => ({
-    input: await sharp(path).resize(WIDTH, HEIGHT, { fit: 'contain', kernel: 'nearest' }).toBuffer(),
+    input: await sharp(path).resize(WIDTH, HEIGHT, { fit: 'contain' }).toBuffer(),
     left: index * (WIDTH + GAP),
     top: 0,
   })),

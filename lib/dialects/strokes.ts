@@ -25,11 +25,10 @@ function strokeOf(angle: number, tile: Size, stride: number): Stroke {
   const stroke: Stroke = { offsets: [], coverage: [] };
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   const reach = Math.min(tile.width, tile.height) / 2;
-  const halfWidth = reach < 8 ? 1 : 1.25;
   for (let row = 0; row < tile.height; row++) {
     for (let column = 0; column < tile.width; column++) {
       const [x, y] = [column - (tile.width - 1) / 2, row - (tile.height - 1) / 2];
-      const across = Math.min(halfWidth - Math.abs(x * cos + y * sin), 1);
+      const across = Math.min(1.25 - Math.abs(x * cos + y * sin), 1);
       const along = Math.min(Math.max(reach, 1) - Math.abs(y * cos - x * sin), 1);
       if (across <= 0 || along <= 0) continue;
       stroke.offsets.push(row * stride + column);
