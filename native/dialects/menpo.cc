@@ -122,7 +122,7 @@ std::unique_ptr<Job> DescribeZhuRamanan(const ImageView& image, WindowAxis x, Wi
   const Source source{image, Transform::kByteScale};
   const auto describe = [=, felzenszwalb = BlockKernelsFor(source.target).felzenszwalb](const WindowHistograms& cells) {
     Scratch scratch;
-    auto* energies = scratch.TakeZeroed<float>((cells.windows + kRowSlack) * rows * columns);
+    auto* energies = scratch.TakeZeroed<float>(cells.windows * rows * columns + kRowSlack);
     felzenszwalb({cells.data, cells.cell_stride, rows, columns, cells.windows}, energies,
                  out.data + cells.first_window * features);
   };

@@ -54,8 +54,9 @@ class RowSummer {
     }
   }
 
-  // Writes one run of windows · bins values for each cell column, `stride` apart.
-  void Sum(int y, bool is_rim, float* out, size_t stride) {
+  // Writes one run of windows · bins values for each cell column.
+  void Sum(int y, bool is_rim, float* out) {
+    const size_t stride = static_cast<size_t>(windows_) * bins_;
     const int plane_count = plan_.source.PlaneCount();
     Stencil stencils[3];
     planes_.Around(y, stencils);
@@ -70,7 +71,7 @@ class RowSummer {
       Spread(voter_.Cast(stencils, plane_count, windows_), slots_ + span_, windows_);
     }
     for (const std::vector<Term>& terms : terms_) {
-      weighted_sum_(terms.data(), terms.size(), static_cast<size_t>(windows_) * bins_, out);
+      weighted_sum_(terms.data(), terms.size(), stride, out);
       out += stride;
     }
   }
@@ -128,25 +129,27 @@ void SumTile(const WindowPlan& plan, const Tile& tile) {
   const WindowAxis& axis = plan.y;
   const auto weighted_sum = BlockKernelsFor(plan.source.target).weighted_sum;
   const bool has_rim = RimVotes(axis);
-  const size_t stride = RoundUp(static_cast<size_t>(tile.columns) * plan.binning.bins, kRowSlack);
+  // A sum overruns its end by less than kRowSlack, into the place of the next one or into the slack.
+  const size_t stride = static_cast<size_t>(tile.columns) * plan.binning.bins;
   const size_t row_length = stride * plan.x.cells.size();
+  const size_t pitch = RoundUp(row_length, kRowSlack) + kRowSlack;
   Scratch scratch;
   RowSummer summer(plan, tile.column, tile.columns, scratch);
   // The row sums of one window's height, then those of its rim.
-  float* ring = scratch.TakeZeroed<float>(row_length * (axis.size + 1));
-  float* rim = ring + row_length * axis.size;
+  float* ring = scratch.TakeZeroed<float>(pitch * (axis.size + 1));
+  float* rim = ring + pitch * axis.size;
   float* cells = scratch.TakeZeroed<float>(row_length * axis.cells.size() + kRowSlack);
   Term* terms = scratch.Take<Term>(MostTaps(axis) + 1);
 
   const int origin = axis.origin + tile.row * axis.step;
-  const auto ring_row = [&](int y) { return ring + y % axis.size * row_length; };
+  const auto ring_row = [&](int y) { return ring + y % axis.size * pitch; };
   int summed = 0;
   for (int row = 0; row < tile.rows; ++row) {
     const int top = row * axis.step, last = top + axis.size - 1;
     for (summed = std::max(summed, top + 1); summed < last; ++summed) {
-      summer.Sum(origin + summed, false, ring_row(summed), stride);
+      summer.Sum(origin + summed, false, ring_row(summed));
     }
-    if (has_rim) summer.Sum(origin + last, true, rim, stride);
+    if (has_rim) summer.Sum(origin + last, true, rim);
     float* out = cells;
     for (const std::vector<Tap>& taps : axis.cells) {
       std::transform(taps.begin(), taps.end(), terms, [&](const Tap& tap) {
@@ -182,11 +185,11 @@ std::unique_ptr<Job> SumWindows(WindowPlan plan) {
   RequireValidAxis(plan.x);
   RequireValidAxis(plan.y);
   // Large windows get fewer to a tile, which bounds its memory and its time.
-  constexpr size_t kRingValues = size_t{1} << 20, kTileTerms = size_t{1} << 27;
+  constexpr size_t kRingValues = size_t{1} << 20, kTileTerms = size_t{1} << 28;
   const size_t column_values = plan.x.cells.size() * plan.binning.bins;
   const size_t most_columns = std::max<size_t>(kRingValues / (column_values * plan.y.size), 1);
   const int columns = static_cast<int>(std::min<size_t>(WindowsInTile(plan.x, 128), most_columns));
-  const size_t row_terms = columns * column_values * 2 * plan.y.size;
+  const size_t row_terms = std::max(columns * column_values, kRowSlack) * 2 * (plan.x.size + plan.y.size);
   const int rows = static_cast<int>(std::min<size_t>(WindowsInTile(plan.y, 128), CeilDiv(kTileTerms, row_terms)));
 
   const auto shared = std::make_shared<const WindowPlan>(std::move(plan));

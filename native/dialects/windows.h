@@ -29,7 +29,7 @@ struct WindowAxis {
 };
 
 // The histogram of cell (row, column) of window first_window + w starts at
-// data[(row * cells across + column) * cell_stride + w * bins], with kRowSlack values to spare after each cell's last.
+// data[(row * cells across + column) * cell_stride + w * bins], with kRowSlack values to spare after the last.
 struct WindowHistograms {
   const float* data;
   size_t cell_stride;

@@ -124,9 +124,9 @@ HWY_INLINE Vector Folded(const float* histogram, size_t at) {
 }
 
 // Leaves, for each cell and window, the factor of the 2x2 square whose top left corner that cell is.
-void SquareFactors(const FelzenszwalbCells& cells, size_t stride, float* energies) {
+void SquareFactors(const FelzenszwalbCells& cells, float* energies) {
   const Floats d;
-  const size_t columns = cells.columns;
+  const size_t columns = cells.columns, stride = cells.windows;
   for (size_t cell = 0; cell < cells.rows * columns; ++cell) {
     for (size_t window = 0; window < cells.windows; ++window) {
       const float* histogram = cells.data + cell * cells.cell_stride + window * kFelzenszwalbBins;
@@ -138,14 +138,11 @@ void SquareFactors(const FelzenszwalbCells& cells, size_t stride, float* energie
       energies[cell * stride + window] = hn::ReduceSum(d, sum);
     }
   }
-  for (size_t cell = 0; cell + columns + 1 < cells.rows * columns; ++cell) {
-    float* top = energies + cell * stride;
+  for (float* top = energies; top < energies + ((cells.rows - 1) * columns - 1) * stride; top += hn::Lanes(d)) {
     const float* bottom = top + columns * stride;
-    for (size_t at = 0; at < cells.windows; at += hn::Lanes(d)) {
-      const Vector energy = hn::Add(hn::Add(hn::LoadU(d, top + at), hn::LoadU(d, top + stride + at)),
-                                    hn::Add(hn::LoadU(d, bottom + at), hn::LoadU(d, bottom + stride + at)));
-      hn::StoreU(hn::Div(hn::Set(d, 1), hn::Sqrt(hn::Add(energy, hn::Set(d, 1e-4f)))), d, top + at);
-    }
+    const Vector energy = hn::Add(hn::Add(hn::LoadU(d, top), hn::LoadU(d, top + stride)),
+                                  hn::Add(hn::LoadU(d, bottom), hn::LoadU(d, bottom + stride)));
+    hn::StoreU(hn::Div(hn::Set(d, 1), hn::Sqrt(hn::Add(energy, hn::Set(d, 1e-4f)))), d, top);
   }
 }
 
@@ -176,8 +173,8 @@ HWY_INLINE void DescribeCell(const float* histogram, const float (&factors)[4], 
 }
 
 void FelzenszwalbFeatures(const FelzenszwalbCells& cells, float* energies, float* out) {
-  const size_t stride = cells.windows + dialects::kRowSlack;
-  SquareFactors(cells, stride, energies);
+  const size_t stride = cells.windows;
+  SquareFactors(cells, energies);
   const size_t rows = cells.rows, columns = cells.columns, inner = (rows - 2) * (columns - 2);
   float features[kFelzenszwalbFeatures + dialects::kRowSlack];
   for (size_t window = 0; window < cells.windows; ++window) {

@@ -43,7 +43,7 @@ struct BlockKernels {
   // In place, on `count` consecutive blocks of values that are not negative. A block of zeros stays so.
   void (*normalise)(float* blocks, size_t count, size_t length, const Norm& norm);
   // 31 values for each inner cell of each window, ordered feature, column, row. `energies` is room for
-  // rows · columns · (windows + kRowSlack) initialised values. The histograms need kRowSlack to spare.
+  // rows · columns · windows + kRowSlack initialised values. The histograms need kRowSlack to spare.
   void (*felzenszwalb)(const FelzenszwalbCells& cells, float* energies, float* out);
 };
 

@@ -202,7 +202,7 @@ TEST_CASE("dialects: menpo's windows") {
 TEST_CASE("dialects: Felzenszwalb's features") {
   Repeat(6, [](Dice& dice) {
     const size_t windows = dice.Between(1, 20), stride = windows * 18;
-    std::vector<float> cells(9 * stride + kRowSlack), energies(9 * (windows + kRowSlack)), out(31 * windows);
+    std::vector<float> cells(9 * stride + kRowSlack), energies(9 * windows + kRowSlack), out(31 * windows);
     for (float& value : cells) value = static_cast<float>(dice.Among({0, 0, 1, 30}));
     BlockKernelsFor(ActiveTarget()).felzenszwalb({cells.data(), stride, 3, 3, windows}, energies.data(), out.data());
     for (size_t window = 0; window < windows; ++window) {
