@@ -41,7 +41,7 @@ async function raceSkimage(name, image, target) {
     const { time, data } = await peer.call('describe', { pixels: toBase64(image.data), width, height, channels });
     return { time, data: floatsOf(data) };
   };
-  return race(name, 'scikit-image', rival, () => skimage.hog(image).data, 20, target).finally(peer.stop);
+  return race(name, 'scikit-image', rival, () => skimage.hog(image).data, 100, target).finally(peer.stop);
 }
 
 function raceHogDescriptor(name, image, target) {
