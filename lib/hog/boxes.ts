@@ -18,13 +18,19 @@ const groupBoxes = nativeFunction<
 >('groupBoxes');
 const suppressBoxes = nativeFunction<{ boxes: Float64Array; overlap: number }, Uint32Array>('suppressBoxes');
 
+// V8 stores small integers in place, and allocates for other numbers. This also turns a rounded -0 into 0.
+const whole = (value: number): number => ((value | 0) === value ? value | 0 : value);
+
 export function mapBoxes<T>(boxes: Float64Array, shape: (rect: Rect, weight: number) => T): T[] {
   const shaped: T[] = [];
   for (let at = 0; at < boxes.length; at += BOX_LENGTH) {
-    // Adding 0 turns a rounded -0 into 0.
-    shaped.push(
-      shape({ x: boxes[at] + 0, y: boxes[at + 1] + 0, width: boxes[at + 2], height: boxes[at + 3] }, boxes[at + 4]),
-    );
+    const rect = {
+      x: whole(boxes[at]),
+      y: whole(boxes[at + 1]),
+      width: whole(boxes[at + 2]),
+      height: whole(boxes[at + 3]),
+    };
+    shaped.push(shape(rect, boxes[at + 4]));
   }
   return shaped;
 }
@@ -34,12 +40,17 @@ export const weightsOf = (boxes: Float64Array): number[] => mapBoxes(boxes, (_, 
 export const detectionsOf = (boxes: Float64Array): Detection[] =>
   mapBoxes(boxes, ({ x, y, width, height }, score) => ({ x, y, width, height, score }));
 
-function packBoxes(name: string, list: unknown, read: (entry: unknown, index: number) => Detection): Float64Array {
-  if (!isList(list)) throw wrongType(name, 'an array', list);
-  if (list.length > MAX_HITS) throw limitExceeded(`${name} has ${list.length} boxes; the limit is a million`);
-  const boxes = allocate(Float64Array, BOX_LENGTH * list.length, name);
+/** `read` checks an entry, calling it `name`. */
+function packBoxes(
+  listName: string,
+  list: unknown,
+  read: (name: string, entry: unknown, index: number) => Detection,
+): Float64Array {
+  if (!isList(list)) throw wrongType(listName, 'an array', list);
+  if (list.length > MAX_HITS) throw limitExceeded(`${listName} has ${list.length} boxes; the limit is a million`);
+  const boxes = allocate(Float64Array, BOX_LENGTH * list.length, listName);
   for (let at = 0, index = 0; at < boxes.length; index++) {
-    const box = read(list[index], index);
+    const box = read(`${listName}[${index}]`, list[index], index);
     boxes[at++] = box.x;
     boxes[at++] = box.y;
     boxes[at++] = box.width;
@@ -64,8 +75,8 @@ export function group(rects: unknown, weights: ArrayLike<unknown> | undefined, t
     const message = `weights must have a number for each of the ${rects.length} rects, got ${weights.length}`;
     throw hogError('ERR_HOG_INVALID_ARGUMENT', message, RangeError);
   }
-  const boxes = packBoxes('rects', rects, (rect, index) => {
-    const { x, y, width, height } = toRect(`rects[${index}]`, rect);
+  const boxes = packBoxes('rects', rects, (name, rect, index) => {
+    const { x, y, width, height } = toRect(name, rect);
     return { x, y, width, height, score: weights ? toThreshold(`weights[${index}]`, weights[index]) : 1 };
   });
   const grouped = groupBoxes({ boxes, groupThreshold, eps, counts: !weights });
@@ -102,6 +113,6 @@ const NMS = signature('nms', ['overlap']);
 export function nms<T extends Detection>(detections: readonly T[], overlap?: number | { overlap?: number }): T[];
 export function nms(detections: readonly Detection[], ...rest: unknown[]): Detection[] {
   const overlap = toNumber('overlap', NMS.read(rest).overlap ?? DEFAULT_OVERLAP, 0, 1);
-  const boxes = packBoxes('detections', detections, (entry, index) => toDetection(`detections[${index}]`, entry));
+  const boxes = packBoxes('detections', detections, toDetection);
   return Array.from(suppressBoxes({ boxes, overlap }), (index) => detections[index]);
 }

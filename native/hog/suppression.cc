@@ -32,10 +32,17 @@ class Candidates {
 
   // From the largest intersection and the smallest union that the node's bounds allow.
   bool MayOverlap(const Edges& box, const BoxTree::Node& node) const {
-    const double width = std::min(box[kRight], node.high[kRight]) - std::max(box[kLeft], node.low[kLeft]);
-    const double height = std::min(box[kBottom], node.high[kBottom]) - std::max(box[kTop], node.low[kTop]);
-    const double shared = std::clamp(width, 0.0, node.max_width) * std::clamp(height, 0.0, node.max_height);
-    const double covered = WidthOf(box) * HeightOf(box) + std::max(0.0, node.min_width * node.min_height - shared);
+    const double width = std::clamp(std::min(box[kRight], node.high[kRight]) - std::max(box[kLeft], node.low[kLeft]),
+                                    0.0, node.max_width);
+    const double height = std::clamp(std::min(box[kBottom], node.high[kBottom]) - std::max(box[kTop], node.low[kTop]),
+                                     0.0, node.max_height);
+    const auto overhang = [&](Edge first, Edge last) {
+      return std::max(0.0, box[first] - node.high[first]) + std::max(0.0, node.low[last] - box[last]);
+    };
+    const double shared = width * height;
+    const double other = std::max(node.min_width * node.min_height,
+                                  (width + overhang(kLeft, kRight)) * (height + overhang(kTop, kBottom)));
+    const double covered = WidthOf(box) * HeightOf(box) + other - shared;
     constexpr double kRoundingSlack = 1 + 1e-12;
     return shared > 0 && shared * kRoundingSlack >= overlap_ * covered;
   }
