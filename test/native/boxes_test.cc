@@ -12,7 +12,7 @@
 namespace simdhog {
 namespace {
 
-// Squares of one size, so that nesting reaches no further than likeness.
+// Squares of one size, so that likeness and nesting are matters of distance.
 std::vector<Box> RandomBoxes(size_t count, unsigned spread) {
   std::mt19937 random(count);
   const auto below = [&](unsigned bound) { return static_cast<double>(random() % bound); };
@@ -21,23 +21,43 @@ std::vector<Box> RandomBoxes(size_t count, unsigned spread) {
   return boxes;
 }
 
-// The best weight of each cluster of two or more, by flooding.
-std::vector<double> NaiveClusterWeights(std::vector<Box> boxes, double tolerance) {
-  std::vector<double> weights;
+bool AreNear(const Box& a, const Box& b) { return std::abs(a.x - b.x) <= 2 && std::abs(a.y - b.y) <= 2; }
+
+struct Cluster {
+  Box mean;
+  size_t count;
+};
+
+// The clusters of two or more, by flooding.
+std::vector<Cluster> NaiveClusters(std::vector<Box> boxes) {
+  std::vector<Cluster> clusters;
   while (!boxes.empty()) {
     std::vector<Box> members{boxes.front()};
     boxes.erase(boxes.begin());
-    double best = members[0].weight;
+    Box sum;
     for (size_t next = 0; next < members.size(); ++next) {
       const Box from = members[next];
-      best = std::max(best, from.weight);
-      const auto alike = std::stable_partition(boxes.begin(), boxes.end(), [&](const Box& box) {
-        return std::abs(box.x - from.x) > tolerance || std::abs(box.y - from.y) > tolerance;
-      });
+      sum = {sum.x + from.x, sum.y + from.y, 0, 0, std::max(sum.weight, from.weight)};
+      const auto alike =
+          std::stable_partition(boxes.begin(), boxes.end(), [&](const Box& box) { return !AreNear(box, from); });
       members.insert(members.end(), alike, boxes.end());
       boxes.erase(alike, boxes.end());
     }
-    if (members.size() > 1) weights.push_back(best);
+    const double share = 1.0 / members.size();
+    const Box mean{std::nearbyint(sum.x * share), std::nearbyint(sum.y * share), 60, 60, sum.weight};
+    if (members.size() > 1) clusters.push_back({mean, members.size()});
+  }
+  return clusters;
+}
+
+std::vector<double> WeightsOfUnnested(const std::vector<Cluster>& clusters) {
+  std::vector<double> weights;
+  for (const Cluster& inner : clusters) {
+    const auto encloses = [&](const Cluster& outer) {
+      return &outer != &inner && AreNear(inner.mean, outer.mean) &&
+             (outer.count > std::max<size_t>(3, inner.count) || inner.count < 3);
+    };
+    if (std::none_of(clusters.begin(), clusters.end(), encloses)) weights.push_back(inner.mean.weight);
   }
   return weights;
 }
@@ -47,7 +67,7 @@ TEST_CASE("grouping finds the clusters that flooding finds") {
     const std::vector<Box> boxes = RandomBoxes(count, 10 + count / 8);
     std::vector<double> weights;
     for (const Box& box : GroupBoxes(boxes, 1, 0.04, GroupStyle::kBestScore)) weights.push_back(box.weight);
-    CHECK(weights == NaiveClusterWeights(boxes, 0.04 * 60));
+    CHECK(weights == WeightsOfUnnested(NaiveClusters(boxes)));
   }
 }
 
