@@ -1,8 +1,8 @@
 // Brings a clone up to date: installs the dependencies, then builds whatever changed.
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { localNodeHeaders } from './package/node-headers.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -21,9 +21,7 @@ function buildAddon() {
   const configuration = node('scripts/sources.cjs') + readFileSync('binding.gyp', 'utf8');
   if (!existsSync(stamp) || !existsSync('third_party') || readFileSync(stamp, 'utf8') !== configuration) {
     console.error('Compiling the addon; the first build takes a few minutes.');
-    // Node's own headers, where it ships them, save a download.
-    const prefix = dirname(dirname(process.execPath));
-    node(gyp, 'configure', ...(existsSync(join(prefix, 'include/node/common.gypi')) ? [`--nodedir=${prefix}`] : []));
+    node(gyp, 'configure', ...(localNodeHeaders ? [`--nodedir=${localNodeHeaders}`] : []));
     writeFileSync(stamp, configuration);
   }
   node(gyp, 'build', '--jobs', process.env.JOBS ?? 'max');
