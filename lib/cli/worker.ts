@@ -1,6 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Worker } from 'bullmq';
 import { type Command, Option } from 'commander';
 import { DEFAULT_MAX_PIXELS, makeProcessor } from '../queue/processor';
+import type { DetectionProcessor } from '../queue/types';
 import { configure, info } from '../settings';
 import { addDetectorOptions, type DetectorFlags, detectorOf } from './detector-options';
 import { integerOption, numberOption, usageError, warn } from './support';
@@ -17,6 +19,7 @@ interface Flags extends DetectorFlags {
 
 const STOP_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 const QUIET_AFTER_ERROR_MS = 10_000;
+const SECONDS_TO_SAVE_RESULTS = 5;
 
 function loadBullMQ(): typeof import('bullmq') {
   try {
@@ -66,9 +69,20 @@ async function connect(worker: Worker, host: string): Promise<void> {
       worker.on('error', reject).waitUntilReady().then(resolve, reject);
     });
   } catch (error) {
-    worker.close(true).catch(() => {});
-    throw new Error(`cannot connect to Redis at ${host}: ${reasonOf(error as Error)}`);
+    warn(`cannot connect to Redis at ${host}: ${reasonOf(error as Error)}`);
+    // Closing would make BullMQ 5 throw the error again, uncaught, and Node would print the password with it.
+    process.exit(1);
   }
+}
+
+/** Waits for the running jobs however long they take, but not for a Redis that is gone, as BullMQ would. */
+async function close(worker: Worker, host: string, isWorking: () => boolean): Promise<void> {
+  const closed = worker.close().then(() => true);
+  for (let idleSeconds = 0; idleSeconds <= SECONDS_TO_SAVE_RESULTS; idleSeconds = isWorking() ? 0 : idleSeconds + 1) {
+    if (await Promise.race([closed, sleep(1000, false, { ref: false })])) return;
+  }
+  warn(`Redis at ${host} does not answer; jobs whose results it lacks will run again`);
+  process.exit(0);
 }
 
 async function run(flags: Flags): Promise<void> {
@@ -76,7 +90,12 @@ async function run(flags: Flags): Promise<void> {
   const host = hostOf(flags.redis);
   if (queue === '' || queue.includes(':')) throw usageError('--queue must be a name without a colon');
   const { detector, options } = await detectorOf(flags);
-  const processor = makeProcessor(detector, { root, maxPixels }, options);
+  const detect = makeProcessor(detector, { root, maxPixels }, options);
+  let jobsInWork = 0;
+  const processor: DetectionProcessor = (job, token, signal) => {
+    jobsInWork++;
+    return detect(job, token, signal).finally(() => jobsInWork--);
+  };
   // One image already uses every thread; the others hide the time of decoding and of Redis.
   const concurrency = flags.concurrency ?? info().threads + 1;
   // The concurrency bounds the waiting calls, and a job must not fail because this worker took too many.
@@ -100,7 +119,7 @@ async function run(flags: Flags): Promise<void> {
   warn(`serving the queue '${queue}' at ${host}, ${concurrency} jobs at a time`);
   await Promise.race([stopped, running]);
   warn('finishing the running jobs; a second signal stops at once');
-  await worker.close();
+  await close(worker, host, () => jobsInWork > 0);
 }
 
 export function register(program: Command): void {

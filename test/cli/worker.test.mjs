@@ -130,6 +130,19 @@ describe.skipIf(!hasRedis())('with Redis', () => {
     expect(await worker.stop('SIGTERM')).toBe(0);
   });
 
+  test('SIGTERM stops it when Redis went down under a running job', async () => {
+    const redis = await startRedis();
+    const queue = openQueue(redis);
+    const worker = await startWorker(redis.url, [...ROOT, '--concurrency', '1']);
+    const data = { path: 'people.jpg', options: { minHeight: 48, stride: 4 } };
+    await queue.addBulk(Array.from({ length: 100 }, () => ({ name: 'detect', data })));
+    await eventually(async () => expect(await queue.getActiveCount()).toBe(1));
+    await queue.close();
+    await redis.stop('SIGKILL');
+    expect(await worker.stop('SIGTERM')).toBe(0);
+    expect(worker.output).toContain('does not answer');
+  });
+
   test('a failure to connect at the start ends it, and never shows the password', async () => {
     const redis = await startRedis({ password: 'right' });
     const urlWith = (password) => `redis://:${password}@127.0.0.1:${redis.port}`;
