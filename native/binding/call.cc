@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "binding/environment.h"
+#include "runtime/large_array.h"
 #include "runtime/pool.h"
 
 namespace simdhog {
@@ -33,7 +34,7 @@ Call::Call(const Napi::CallbackInfo& info) : Request(info[0]), done_(info[1]) {
 uint8_t* Call::Own(size_t bytes) {
   owned_->ticket.AddBytes(bytes);
   owned_->bytes += bytes;
-  return owned_->copies.emplace_back(std::unique_ptr<uint8_t[]>(new uint8_t[bytes])).get();
+  return owned_->copies.emplace_back(NewLargeArray(bytes)).get();
 }
 
 ImageView Call::ImageOfAnyType(Napi::Value pixels) {

@@ -10,8 +10,14 @@ const SECONDS = 5;
 
 async function delaysUnder(frame) {
   const end = performance.now() + SECONDS * 1000;
+  const copies = [];
   const load = inParallel(frame ? 4 * info().threads : 0, async () => {
-    while (performance.now() < end) await detector.detectAsync(frame);
+    while (performance.now() < end) {
+      const start = performance.now();
+      const call = detector.detectAsync(frame);
+      copies.push(performance.now() - start);
+      await call;
+    }
   });
   await sleep(100);
   // Its figures include this 1 ms.
@@ -30,6 +36,7 @@ async function delaysUnder(frame) {
     load: frame ? `${frame.width}x${frame.height}` : 'none',
     'loop p99': milliseconds(loop.percentile(99) / 1e6),
     'loop max': milliseconds(loop.max / 1e6),
+    'a call blocks for (median)': frame ? milliseconds(median(copies)) : '',
     'readFile median': milliseconds(median(reads)),
     'readFile p99': milliseconds(percentile(reads, 0.99)),
   };
@@ -41,6 +48,7 @@ export async function eventLoop() {
     [640, 480],
     [1920, 1080],
     [3840, 2160],
+    [4000, 3000],
   ])
     rows.push(await delaysUnder(frameOf(...size)));
   printTable('Delays with four calls in flight for each thread', rows);

@@ -40,6 +40,9 @@ async function measure(width, height, count) {
     apart: withThreads(1, apart),
   });
   await Promise.all(workers.map((worker) => worker.terminate()));
+  const before = process.cpuUsage();
+  const elapsed = count * (await withThreads(2, stream)());
+  const { user, system } = process.cpuUsage(before);
   return {
     frame: `${width}x${height}`,
     'one thread': (1000 / times.one).toFixed(1),
@@ -47,6 +50,7 @@ async function measure(width, height, count) {
     gain: `${(times.one / times.two).toFixed(2)}x`,
     // Two cores that are one core's hyper-threads give much less than 2.
     "the machine's gain (two independent loops)": `${(times.sync / times.apart).toFixed(2)}x`,
+    'cores busy on two threads': ((user + system) / 1000 / elapsed).toFixed(2),
   };
 }
 
