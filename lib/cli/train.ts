@@ -143,7 +143,7 @@ export function register(program: Command): void {
     .option('--jitter <n>', 'shifted copies of each crop (default: 1)', integerOption(0))
     .option(
       '--part-negatives <n>',
-      'negatives made of an enlarged part of each positive (default: 1)',
+      'enlarged parts of each positive to use as negatives (default: 1 with scenes)',
       integerOption(0),
     )
     .option('--enlarge <factor>', 'enlargement of small scenes (default: 1.7)', numberOption(1))

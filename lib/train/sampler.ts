@@ -61,10 +61,10 @@ export class Sampler {
   }
 
   /** Windows of an enlarged positive, which teach that a part of the object is not the object. */
-  parts(picture: Picture): Patch[] {
+  parts(picture: Picture, count: number): Patch[] {
     const random = this.#randomFor(picture, STREAMS.parts);
     const views = this.viewsOf(picture);
-    return Array.from({ length: this.#settings.partNegatives }, () =>
+    return Array.from({ length: count }, () =>
       this.#anywhere(
         views[random.integer(0, views.length - 1)],
         zoomed(picture, random.between(...PART_ZOOMS)),

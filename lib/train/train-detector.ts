@@ -21,11 +21,13 @@ const FIRST_SCENE_WINDOWS = 5000;
 const TEST_WINDOWS_PER_SCENE = 100;
 /** One round may renew this share of the negatives, so that a weak early model does not fill the set. */
 const SHARE_MINED_PER_ROUND = 0.25;
-/** Dalal and Triggs's C of 0.01 times their descriptors' spread. The L1 penalty charges small weights far more. */
-const USUAL_C_TIMES_SPREAD = { l2: 0.35, l1: 35 };
+/** Dalal and Triggs's C of 0.01, times their descriptors' spread. */
+const USUAL_C_TIMES_SPREAD = 0.35;
+/** Without mined negatives there are fewer mistakes to pay for, and the L1 penalty charges small weights far more. */
+const C_FACTORS = { withoutScenes: 10, l1: 100 };
 const MAX_C_STEPS = 3;
-/** Another C must leave at most this share of the shortfall from a perfect average precision: less is chance. */
-const CLEARLY_BETTER = 0.9;
+/** Another C must make up this share of the shortfall from a perfect average precision, and half a positive's worth. */
+const CLEAR_GAIN = 0.1;
 
 /** …, 0.01, 0.03, 0.1, 0.3, 1, … */
 const cAtStep = (step: number): number => Number(`${step % 2 === 0 ? 1 : 3}e${Math.floor(step / 2)}`);
@@ -36,6 +38,7 @@ const canJudge = ({ positives, crops, scenes }: Examples): boolean =>
 class Trainer {
   readonly #settings: TrainSettings;
   readonly #data: Dataset;
+  readonly #hasScenes: boolean;
   readonly #sampler: Sampler;
   readonly #set: TrainingSet;
   /** The negatives that need no search: crops, and parts of positives. */
@@ -45,14 +48,14 @@ class Trainer {
   constructor(settings: TrainSettings, data: Dataset) {
     this.#settings = settings;
     this.#data = data;
+    this.#hasScenes = data.train.scenes.length > 0;
     this.#sampler = new Sampler(settings);
     this.#listed = this.#listedNegatives(data.train);
     const { train, validation } = data;
     const positives = this.#variants([...train.positives, ...validation.positives]).length;
-    const negatives =
-      train.scenes.length > 0
-        ? Number.POSITIVE_INFINITY
-        : this.#listed.length + this.#listedNegatives(validation).length;
+    const negatives = this.#hasScenes
+      ? Number.POSITIVE_INFINITY
+      : this.#listed.length + this.#listedNegatives(validation).length;
     this.#set = new TrainingSet(settings, positives, negatives);
   }
 
@@ -60,11 +63,12 @@ class Trainer {
     const { spec, objectBox, rounds, solver } = this.#settings;
     const { train, validation, test } = this.#data;
     await this.#gatherFirstRows();
-    const step = Math.round(2 * Math.log10(USUAL_C_TIMES_SPREAD[solver.penalty] / this.#set.spread));
+    const factor = (this.#hasScenes ? 1 : C_FACTORS.withoutScenes) * (solver.penalty === 'l1' ? C_FACTORS.l1 : 1);
+    const step = Math.round(2 * Math.log10((factor * USUAL_C_TIMES_SPREAD) / this.#set.spread));
     let fit = await this.#set.fit(this.#settings.C ?? cAtStep(step));
 
     const mined: number[] = [];
-    const hasMore = train.scenes.length > 0 || this.#listed.length > this.#settings.maxNegatives;
+    const hasMore = this.#hasScenes || this.#listed.length > this.#settings.maxNegatives;
     while (hasMore && mined.length < rounds && mined.at(-1) !== 0) {
       mined.push(await this.#mine(fit, train.scenes, this.#listed));
       if (mined.at(-1) !== 0) fit = await this.#set.fit(fit.C);
@@ -105,7 +109,8 @@ class Trainer {
   }
 
   #listedNegatives({ positives, crops }: Examples): Patch[] {
-    return [...positives.flatMap((positive) => this.#sampler.parts(positive)), ...this.#variants(crops)];
+    const parts = this.#settings.partNegatives ?? Number(this.#hasScenes);
+    return [...positives.flatMap((positive) => this.#sampler.parts(positive, parts)), ...this.#variants(crops)];
   }
 
   #scorer({ model }: Fit, stage: TrainProgress['stage']): Scorer {
@@ -158,7 +163,8 @@ class Trainer {
     for (const direction of this.#settings.C === undefined ? [-1, 1] : []) {
       for (let steps = 1; steps <= MAX_C_STEPS; steps++) {
         const next = await this.#validate(await this.#set.fit(cAtStep(firstStep + direction * steps)));
-        if (next.shortfall >= best.shortfall * CLEARLY_BETTER) break;
+        const chance = Math.max(CLEAR_GAIN * best.shortfall, 0.5 / best.scores.positives.length);
+        if (best.shortfall - next.shortfall < chance) break;
         best = next;
       }
       if (best.fit !== first) break;

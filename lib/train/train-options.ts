@@ -45,7 +45,7 @@ export interface TrainOptions extends FeatureOptions, SolverOptions, Abortable {
   mirror?: boolean;
   /** Slightly shifted and scaled copies of each crop, 1 by default. */
   jitter?: number;
-  /** Negatives made from each positive by enlarging a part of it, 1 by default. */
+  /** Negatives made from each positive by enlarging a part of it. By default 1 if there are scenes, else none. */
   partNegatives?: number;
   /** How much to enlarge small scenes, 1.7 by default. */
   enlarge?: number;
@@ -77,7 +77,6 @@ type Defaulted =
   | 'negativesAre'
   | 'mirror'
   | 'jitter'
-  | 'partNegatives'
   | 'enlarge'
   | 'rounds'
   | 'scale'
@@ -88,7 +87,7 @@ type Defaulted =
 
 export interface TrainSettings
   extends Required<Pick<TrainOptions, Defaulted>>,
-    Pick<TrainOptions, 'negativesPerScene' | 'C' | 'threshold' | 'signal'> {
+    Pick<TrainOptions, 'partNegatives' | 'negativesPerScene' | 'C' | 'threshold' | 'signal'> {
   positives: unknown;
   negatives: unknown;
   spec: FeatureSpec;
@@ -150,7 +149,7 @@ export function toTrainSettings(options: unknown): TrainSettings {
     negativesAre: toChoice('negativesAre', given.negativesAre ?? 'auto', ['auto', 'crops', 'scenes'] as const),
     mirror: toBoolean('mirror', given.mirror ?? true),
     jitter: toInteger('jitter', typeof given.jitter === 'boolean' ? Number(given.jitter) : (given.jitter ?? 1), 0, 100),
-    partNegatives: toInteger('partNegatives', given.partNegatives ?? 1, 0, 100),
+    partNegatives: ifGiven(given.partNegatives, (value) => toInteger('partNegatives', value, 0, 100)),
     enlarge: toNumber('enlarge', given.enlarge ?? 1.7, 1, 8),
     negativesPerScene: ifGiven(given.negativesPerScene, (value) => toInteger('negativesPerScene', value, 1, 10_000)),
     rounds: toInteger('rounds', given.rounds ?? 3, 0, 100),
