@@ -2,7 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { types } from 'node:util';
 import { toInteger, toOptions } from '../arguments';
 import { type HogError, hogError, limitExceeded } from '../errors';
-import { checkImageSize, MAX_PIXELS } from '../limits';
+import { checkImageSize, MAX_PIXELS, MAX_SIDE } from '../limits';
 import { loadSharp, toImagePath } from './codec';
 import type { Image } from './types';
 
@@ -14,6 +14,7 @@ export interface ReadImageOptions {
 // Up to this size we read a file ourselves: libvips caches by file name, and takes a final [..] in one for options.
 // A larger file it streams, so that a video or an archive is refused from its first bytes.
 const LARGEST_BUFFERED_FILE = 64 * 2 ** 20;
+const LARGEST_SMALL_FILE = 2 ** 16;
 
 async function openFile(path: string): Promise<Buffer | string> {
   const file = await stat(path);
@@ -28,28 +29,39 @@ function reasonFor(error: unknown): string {
   return message.trim().split('\n')[0];
 }
 
-async function decode(input: Uint8Array | string, label: string, maxPixels: number): Promise<Required<Image<Buffer>>> {
-  if (input.length === 0) throw new Error('it is empty');
-  const sharp = loadSharp();
-  const header = await sharp(input, { limitInputPixels: false, failOn: 'error' }).metadata();
-  checkImageSize(label, header.width, header.height);
-  if (header.width * header.height > maxPixels) {
-    throw limitExceeded(`${label} is ${header.width}x${header.height}, more than the ${maxPixels} of maxPixels`);
-  }
-  // cv2.imread ignores colour profiles, but CMYK means little without one. Many cameras' files draw warnings.
-  const ignoreIcc = header.space !== 'cmyk';
-  const { data, info } = await sharp(input, {
-    limitInputPixels: maxPixels,
-    failOn: 'error',
-    autoOrient: true,
-    ignoreIcc,
-  })
+async function toRgb(input: Buffer | string, maxPixels: number, ignoreIcc: boolean): Promise<Required<Image<Buffer>>> {
+  // Many cameras' files draw warnings.
+  const options = { limitInputPixels: maxPixels, failOn: 'error', autoOrient: true, ignoreIcc } as const;
+  const { data, info } = await loadSharp()(input, options)
     .flatten({ background: 'white' })
     .toColourspace('srgb')
     .raw()
     .toBuffer({ resolveWithObject: true });
   if (info.channels !== 3) throw new Error(`it has ${info.channels} channels`);
   return { data, width: info.width, height: info.height, format: 'rgb', channels: 3, stride: info.width * 3 };
+}
+
+/** A small PNG, or a small JPEG without a colour profile: whether it is CMYK then makes no difference. */
+function isSmallAndPlain(input: Buffer | string): boolean {
+  if (typeof input === 'string' || input.length > LARGEST_SMALL_FILE) return false;
+  const start = input.toString('latin1', 0, 4);
+  return start === '\x89PNG' || (start.startsWith('\xff\xd8') && !input.includes('ICC_PROFILE'));
+}
+
+async function decode(input: Buffer | string, label: string, maxPixels: number): Promise<Required<Image<Buffer>>> {
+  if (input.length === 0) throw new Error('it is empty');
+  if (isSmallAndPlain(input)) {
+    // Asking for the header first makes a crop half as slow again. With so few pixels no side can be too long.
+    const image = await toRgb(input, Math.min(maxPixels, MAX_SIDE), true).catch(() => undefined);
+    if (image) return image;
+  }
+  const header = await loadSharp()(input, { limitInputPixels: false, failOn: 'error' }).metadata();
+  checkImageSize(label, header.width, header.height);
+  if (header.width * header.height > maxPixels) {
+    throw limitExceeded(`${label} is ${header.width}x${header.height}, more than the ${maxPixels} of maxPixels`);
+  }
+  // cv2.imread ignores colour profiles, but CMYK means little without one.
+  return toRgb(input, maxPixels, header.space !== 'cmyk');
 }
 
 /** Decodes a file, or a file's bytes, to upright 8-bit RGB. What is transparent becomes white. */
