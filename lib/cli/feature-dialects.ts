@@ -2,13 +2,13 @@
 import type { Size } from '../arguments';
 import { drawHOG } from '../dialects/draw-hog';
 import * as descriptor from '../dialects/hog-descriptor';
+import { requireSize } from '../dialects/input';
 import * as menpo from '../dialects/menpo';
 import * as skimage from '../dialects/skimage';
 import { binAngles, drawStrokes } from '../dialects/strokes';
 import { HOGDescriptor } from '../hog-descriptor';
 import { crop } from '../image';
 import type { Image } from '../image/pixels';
-import { requireSize } from '../dialects/input';
 
 export interface Features {
   data: Float32Array;

@@ -82,6 +82,9 @@ export function describeObject(object: Field): string {
   if (object.type === 'opencv-matrix') {
     return `an OpenCV matrix (${name}, ${object.get('rows')?.text} by ${object.get('cols')?.text})`;
   }
+  if (object.name === 'format' && object.text === 'simdhog-detector') {
+    return 'a detector with colour features, which only Detector.load opens';
+  }
   if (object.name === 'format' && object.text) return `a file of the format ${describe(object.text)}`;
   const type = object.type ?? object.name;
   if (/^opencv[-_]ml[-_]/.test(type)) return `another kind of OpenCV model (${describe(type)})`;

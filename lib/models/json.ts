@@ -1,11 +1,11 @@
-// For this package's own JSON formats, which name themselves in their first key, "format".
+// For this package's own JSON formats, which name themselves in the key "format".
 import { MAX_MODEL_WEIGHTS } from '../limits';
 import type { ModelText } from './model-text';
 import { parseYaml } from './storage/yaml';
 
-/** The string under "format" in a JSON file, if it is near the beginning. Cheap, and never throws. */
+/** The string under "format" in a JSON file, wherever a tool that sorts keys has put it. Never throws. */
 export function jsonFormatOf(file: ModelText): string | undefined {
-  return /^\s*\{[^{]*?"format"\s*:\s*"([^"\\]*)"/.exec(file.text.slice(0, 4096))?.[1];
+  return /^\s*\{/.test(file.text) ? /"format"\s*:\s*"([^"\\]*)"/.exec(file.text)?.[1] : undefined;
 }
 
 /** JSON.parse within the limits of a model file. Only lists of numbers may be long. */

@@ -69,11 +69,14 @@ export function parseFeatureFile(file: ModelText): StoredDetector {
     );
   }
   return fromFile(() => {
+    toChoice('format', stored.format, [FORMAT]);
     toChoice('version', stored.version, [VERSION]);
     const features = toOptions('features', stored.features, FEATURE_OPTIONS);
     // Today's defaults must not decide what a stored model means.
-    const missing = FEATURE_OPTIONS.find((name) => features[name] === undefined);
-    if (missing) throw outOfRange(`features.${missing}`, 'present', undefined);
+    const missing = FEATURE_OPTIONS.find(
+      (name) => features[name] === undefined || (features[name] === null && name !== 'spatialSize'),
+    );
+    if (missing) throw outOfRange(`features.${missing}`, 'present', features[missing]);
     const spec = toFeatureSpec(features);
     const weights = toDetector('weights', stored.weights);
     if (weights.length !== lengthOf(spec))
