@@ -2,46 +2,8 @@
 import fc from 'fast-check';
 import { Detector, groupRectangles, HOGDescriptor, nms } from 'simdhog';
 import { expect, test } from 'vitest';
+import { integer, junk, list, mostly, pair, RUNS, real, some } from '../support/arbitraries.mjs';
 import { noise } from './support.mjs';
-
-const RUNS = { seed: Number(process.env.SIMDHOG_SEED ?? 1), numRuns: Number(process.env.SIMDHOG_RUNS ?? 400) };
-
-const edge = fc.constantFrom(
-  0,
-  -0,
-  -1,
-  0.5,
-  1e-300,
-  65_536,
-  2 ** 31 - 1,
-  -(2 ** 31),
-  2 ** 53,
-  1e308,
-  Infinity,
-  -Infinity,
-  Number.NaN,
-);
-const junk = fc.oneof(
-  edge,
-  fc.anything({
-    maxDepth: 1,
-    maxKeys: 3,
-    withBigInt: true,
-    withDate: true,
-    withMap: true,
-    withNullPrototype: true,
-    withTypedArray: true,
-  }),
-  fc.constantFrom(Symbol('junk'), () => {}, new ArrayBuffer(8), new DataView(new ArrayBuffer(8))),
-);
-/** Mostly right, so that calls get past the first check. */
-const mostly = (arbitrary) =>
-  fc.oneof({ arbitrary, weight: 30 }, { arbitrary: edge, weight: 1 }, { arbitrary: junk, weight: 1 });
-const integer = (min, max) => mostly(fc.integer({ min, max }));
-const real = (min, max) => mostly(fc.integer({ min: min * 100, max: max * 100 }).map((value) => value / 100));
-const pair = (min, max) => mostly(fc.tuple(integer(min, max), integer(min, max)));
-const list = (arbitrary) => mostly(fc.array(arbitrary, { maxLength: 4 }));
-const some = (fields) => mostly(fc.record(fields, { requiredKeys: [] }));
 
 const side = fc.integer({ min: 1, max: 40 });
 const picture = fc.tuple(side, side, fc.constantFrom(1, 3, 4)).map((args) => noise(...args));
