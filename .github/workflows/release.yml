@@ -3,7 +3,7 @@ name: release
 
 on:
   push:
-    tags: ['v*']
+    tags: ["v*"]
   workflow_dispatch:
 
 permissions:
@@ -15,10 +15,10 @@ jobs:
       fail-fast: false
       matrix:
         include: &platforms
-          - { name: linux-x64-glibc, os: ubuntu-24.04, image: 'node:20-bookworm' }
-          - { name: linux-arm64-glibc, os: ubuntu-24.04-arm, image: 'node:20-bookworm' }
-          - { name: linux-x64-musl, os: ubuntu-24.04, image: 'node:20-alpine' }
-          - { name: linux-arm64-musl, os: ubuntu-24.04-arm, image: 'node:20-alpine' }
+          - { name: linux-x64-glibc, os: ubuntu-24.04, image: "node:20-bookworm" }
+          - { name: linux-arm64-glibc, os: ubuntu-24.04-arm, image: "node:20-bookworm" }
+          - { name: linux-x64-musl, os: ubuntu-24.04, image: "node:20-alpine" }
+          - { name: linux-arm64-musl, os: ubuntu-24.04-arm, image: "node:20-alpine" }
           - { name: darwin-x64, os: macos-15-intel }
           - { name: darwin-arm64, os: macos-15 }
           - { name: win32-x64, os: windows-2022 }
@@ -34,7 +34,7 @@ jobs:
         run: >
           .github/in-image.sh 'npm ci --ignore-scripts && npm run prepare && npm run build:prebuild && npx vitest run'
       - uses: actions/upload-artifact@v4
-        with: { name: 'prebuild-${{ matrix.name }}', path: prebuilds, if-no-files-found: error }
+        with: { name: "prebuild-${{ matrix.name }}", path: prebuilds, if-no-files-found: error }
 
   pack:
     needs: prebuild
@@ -44,11 +44,11 @@ jobs:
       - uses: actions/setup-node@v4
         with: { node-version: 20 }
       - uses: actions/download-artifact@v4
-        with: { pattern: 'prebuild-*', path: prebuilds, merge-multiple: true }
+        with: { pattern: "prebuild-*", path: prebuilds, merge-multiple: true }
       - run: npm ci --ignore-scripts && npm pack
       - run: node scripts/check-package.mjs --tarball simdhog-*.tgz publint glibc
       - uses: actions/upload-artifact@v4
-        with: { name: tarball, path: 'simdhog-*.tgz', if-no-files-found: error }
+        with: { name: tarball, path: "simdhog-*.tgz", if-no-files-found: error }
 
   install:
     needs: pack
