@@ -78,7 +78,7 @@ class Trainer {
     if (canJudge(validation) && (threshold === undefined || this.#settings.C === undefined)) {
       const chosen = await this.#chooseC(fit, step);
       fit = chosen.fit;
-      threshold ??= thresholdFor(chosen.scores);
+      threshold ??= thresholdFor(chosen.scores, this.#countViews(validation.scenes));
     }
     threshold ??= 0;
     const validationMistakes = rounds > 0 ? await this.#addValidationMistakes(fit) : 0;
@@ -115,6 +115,10 @@ class Trainer {
 
   #scorer({ model }: Fit, stage: TrainProgress['stage']): Scorer {
     return new Scorer(this.#settings, this.#sampler, model, stage);
+  }
+
+  #countViews(scenes: Picture[]): number {
+    return scenes.flatMap((scene) => this.#sampler.viewsOf(scene)).length;
   }
 
   #sizesOf(kind: keyof Examples): SetSizes {
@@ -193,7 +197,7 @@ class Trainer {
       negatives: [...(await this.#scoreCentres(scorer, crops)), ...scoresOf(await scorer.scorePatches(windows))],
     };
     const alarms = (await scorer.falseAlarms(scenes)).filter((score) => score >= threshold).length;
-    const views = scenes.flatMap((scene) => this.#sampler.viewsOf(scene)).length;
+    const views = this.#countViews(scenes);
     return {
       positives: scores.positives.length,
       negatives: scores.negatives.length,

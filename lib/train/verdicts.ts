@@ -13,6 +13,8 @@ export interface Metrics {
 
 /** A search meets far more background than objects, so a false alarm must weigh more than a miss. */
 const MISSES_PER_FALSE_ALARM = 5;
+/** Crops say little of a photo's 100,000 windows, so without scenes the threshold rises to the first of these limits. */
+const WITHOUT_SCENES = { missed: 0.05, threshold: 0.75 };
 
 /** Best first; among equal scores the negatives lead, so that a tie earns nothing. */
 function ranked({ positives, negatives }: HeldBackScores): { score: number; isObject: boolean }[] {
@@ -27,13 +29,22 @@ export function averagePrecisionOf(scores: HeldBackScores): number {
   return sum / scores.positives.length;
 }
 
-/** The middle of the gap between scores where mistakes cost least, kept between the classifier's boundary and margin. */
-export function thresholdFor(scores: HeldBackScores): number {
+/**
+ * The middle of the gap between scores where mistakes cost least, kept between the classifier's boundary and margin.
+ * If few `scenes` were searched, a false alarm in every scene costs as much as missing every object.
+ */
+export function thresholdFor(scores: HeldBackScores, scenes: number): number {
+  const alarmCost = Math.max(MISSES_PER_FALSE_ALARM, scenes > 0 ? scores.positives.length / scenes : 0);
   const list = ranked(scores);
   let [gain, best, threshold] = [0, 0, 0];
   for (const [rank, { score, isObject }] of list.entries()) {
-    gain += isObject ? 1 : -MISSES_PER_FALSE_ALARM;
+    gain += isObject ? 1 : -alarmCost;
     if (gain > best) [best, threshold] = [gain, (score + Math.max(list[rank + 1]?.score ?? -1, -1)) / 2];
+  }
+  if (scenes === 0) {
+    const ascending = scores.positives.toSorted((a, b) => a - b);
+    const lowestKept = ascending[Math.floor(WITHOUT_SCENES.missed * ascending.length)];
+    threshold = Math.max(threshold, Math.min(lowestKept, WITHOUT_SCENES.threshold));
   }
   return Math.round(Math.min(Math.max(threshold, 0), 1) * 100) / 100;
 }

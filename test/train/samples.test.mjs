@@ -118,11 +118,14 @@ describe('by default', () => {
 });
 
 test.each([
-  ['in the middle of a clean gap', [0.9, 1.5], [0.3, -1], 0.6],
-  ['above a false alarm, at the price of one miss', [0.2, 0.8, 0.9], [0.4], 0.6],
-  ['below a false alarm, to save six misses', [...Array(6).fill(0.2), 0.8], [0.4, 0], 0.1],
-  ['at 0 or above', [-0.2], [-0.8], 0],
-  ['at 1 or below', [3], [2], 1],
-])('the threshold lies %s', (_, positives, negatives, threshold) => {
-  expect(thresholdFor({ positives, negatives })).toBe(threshold);
+  ['in the middle of a clean gap', [0.9, 1.5], [0.3, -1], 9, 0.6],
+  ['above a false alarm, at the price of one miss', [0.2, 0.8, 0.9], [0.4], 9, 0.6],
+  ['below a false alarm in nine scenes, to save six misses', [...Array(6).fill(0.2), 0.8], [0.4, 0], 9, 0.1],
+  ['above that alarm if there was one scene', [...Array(6).fill(0.2), 0.8], [0.4, 0], 1, 0.6],
+  ['at 0 or above', [-0.2], [-0.8], 9, 0],
+  ['at 1 or below', [3], [2], 9, 1],
+  ['where it misses 5% if there were only crops', [0.1, 0.5, ...Array(18).fill(2)], [-1], 0, 0.5],
+  ['at 0.75 if only crops were there, all far apart', [2], [-2], 0, 0.75],
+])('the threshold lies %s', (_, positives, negatives, scenes, threshold) => {
+  expect(thresholdFor({ positives, negatives }, scenes)).toBe(threshold);
 });
