@@ -14,7 +14,8 @@ export interface ReadImageOptions {
 // Up to this size we read a file ourselves: libvips caches by file name, and takes a final [..] in one for options.
 // A larger file it streams, so that a video or an archive is refused from its first bytes.
 const LARGEST_BUFFERED_FILE = 64 * 2 ** 20;
-const LARGEST_SMALL_FILE = 2 ** 16;
+/** @internal */
+export const LARGEST_SMALL_FILE = 2 ** 16;
 
 async function openFile(path: string): Promise<Buffer | string> {
   const file = await stat(path);

@@ -1,12 +1,12 @@
 // The training images: listed, read once to learn their sizes and copies, and kept in memory as far as a budget allows.
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { isList, type Size } from '../arguments';
 import { type HogError, hogError, wrongType } from '../errors';
 import { sizeText } from '../hog/parameters';
 import { mapInOrder } from '../hog/stream';
 import { listImageFiles } from '../image/list';
 import { copyOf, toPixels } from '../image/pixels';
-import { readImage } from '../image/read';
+import { LARGEST_SMALL_FILE, readImage } from '../image/read';
 import type { Pixels } from '../image/types';
 import { toPath } from '../models/path';
 import { info } from '../settings';
@@ -75,13 +75,24 @@ async function readAgain(file: string, size: Size): Promise<Pixels> {
   throw hogError('ERR_HOG_INVALID_IMAGE', `${file} changed during training; it was ${sizeText(size)}`);
 }
 
+/** A crop is read at once: five trips through libuv's pool, behind the decoders, would add a fifth to its cost. */
+function bytesIfSmall(file: string): Buffer | string {
+  try {
+    const stats = statSync(file);
+    return stats.isFile() && stats.size <= LARGEST_SMALL_FILE ? readFileSync(file) : file;
+  } catch {
+    // readImage says what is wrong.
+    return file;
+  }
+}
+
 async function open({ name, pixels }: Entry): Promise<Pixels | SkippedFile> {
   try {
-    return pixels ?? toPixels(await readImage(name));
+    return pixels ?? toPixels(await readImage(bytesIfSmall(name)));
   } catch (error) {
     const { code, message } = error as HogError;
     if (code !== 'ERR_HOG_INVALID_IMAGE' && code !== 'ERR_HOG_LIMIT') throw error;
-    return { file: name, reason: message.replace(`cannot read ${name}: `, '') };
+    return { file: name, reason: message.replace(`cannot read ${name}: `, '').replace('cannot read the image: ', '') };
   }
 }
 
