@@ -1,11 +1,12 @@
 // For this package's own JSON formats, which name themselves in the key "format".
 import { MAX_MODEL_WEIGHTS } from '../limits';
+import { kindOf } from './identify';
 import type { ModelText } from './model-text';
 import { parseYaml } from './storage/yaml';
 
-/** The string under "format" in a JSON file, wherever a tool that sorts keys has put it. Never throws. */
+/** The string under "format" in a JSON file, wherever a tool that sorts keys has put it. */
 export function jsonFormatOf(file: ModelText): string | undefined {
-  return /^\s*\{/.test(file.text) ? /"format"\s*:\s*"([^"\\]*)"/.exec(file.text)?.[1] : undefined;
+  return kindOf(file) === 'json' ? /"format"\s*:\s*"([^"\\]*)"/.exec(file.text)?.[1] : undefined;
 }
 
 /** JSON.parse within the limits of a model file. Only lists of numbers may be long. */

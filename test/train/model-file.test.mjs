@@ -67,6 +67,7 @@ test.each([
   ['a weight too few', changed({ weights: stored.weights.slice(1) }), /weights.length must be 336/],
   ['a null weight', changed({ weights: stored.weights.with(5, null) }), /weights\[5\]/],
   ['NaN', text.replace(/"bias": [^,]+/, '"bias": NaN'), /line 7: .*NaN/],
+  ['a comment', `// cars\n${text}`, /broken JSON/],
   ['a box outside the window', changed({ objectBox: [9, 9, 24, 16] }), /inside the 24x16 window/],
 ])('refuses %s', (_, content, message) => {
   expect(() => load(content)).toThrow(refusal(message));
