@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "hog/diagnostics.h"
+#include "runtime/pages.h"
 
 namespace simdhog {
 
@@ -38,6 +39,7 @@ size_t ImageJob::NextStage() {
   }
   const size_t bytes = static_cast<size_t>(image_.width) * image_.height * std::min(image_.channels, 3);
   planes_.reset(new uint8_t[bytes + kPlaneSlack]);
+  WillFill(planes_.get(), bytes);
   std::fill_n(&planes_[bytes], kPlaneSlack, 0);
   step_ = Step::kSplitting;
   return CeilDiv(image_.height, RowsPerSplit());

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <type_traits>
 #include <utility>
 
 #include "hog/block_rows.h"
@@ -12,6 +14,14 @@ namespace {
 
 // The screen keeps a window's height of block rows for rescoring, unless they would take more than this.
 constexpr size_t kMostKeptFloats = size_t{1} << 21;
+
+// A bar in the scores' own type, where comparing vectorises. Every score that reaches `value` reaches it.
+template <typename T>
+T ToBar(double value) {
+  using Limits = std::numeric_limits<T>;
+  if (!(value > Limits::lowest())) return Limits::lowest();
+  return static_cast<T>(std::min<double>(std::is_integral_v<T> ? std::floor(value) : value, Limits::max()));
+}
 
 // The running scores of the rows of windows that have begun and not ended, in floats or in the screen's integers.
 template <typename T>
@@ -128,10 +138,13 @@ class TileScorer {
   void ForEachNearVector(const T* scores, double least, const Visit& visit) {
     const size_t windows = tile_.windows.width;
     const size_t lanes = FloatLanes(target_);
+    const T bar = ToBar<T>(least);
     size_t near_vectors = 0;
     for (size_t first = 0; first < windows; first += lanes) {
       const size_t count = std::min(lanes, windows - first);
-      if (std::none_of(scores + first, scores + first + count, [&](T score) { return score >= least; })) continue;
+      int near_windows = 0;
+      for (size_t lane = 0; lane < count; ++lane) near_windows += scores[first + lane] >= bar;
+      if (near_windows == 0) continue;
       ++near_vectors;
       visit(first, count);
     }

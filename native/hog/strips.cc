@@ -7,6 +7,9 @@
 namespace simdhog {
 namespace {
 
+// Images up to this size stay in cache from level to level.
+constexpr size_t kCachedBytes = size_t{2} << 20;
+
 // Mirrors without repeating the edge, as often as it takes.
 int Mirror(int index, int length) {
   if (index >= 0 && index < length) return index;
@@ -30,10 +33,16 @@ Strips::Strips(Scratch& scratch, const PaddedLevel& level, const Geometry& geome
       width_(width),
       count_(CeilDiv(width, kColumns)),
       strips_(scratch.Take<Strip>(count_)) {
-  // Zeroed, because idle lanes must stay finite: later stages multiply them by 0.
-  const size_t row_floats = PlaneCount(*level.image) * kStripSamples + kMaxFloatLanes;
-  float* row = scratch.TakeZeroed<float>(row_floats * (kMostRows + 2 * count_));
-  const auto take_row = [&] { return std::exchange(row, row + row_floats); };
+  const int planes = PlaneCount(*level.image);
+  const size_t row_floats = planes * kStripSamples + kMaxFloatLanes;
+  const int last_sampled = RoundUp(Columns(count_ - 1) + 2, FloatLanes(level.target));
+  float* row = scratch.Take<float>(row_floats * (kMostRows + 2 * count_));
+  const auto take_row = [&] {
+    // Idle lanes read two floats beyond the samples. They must stay finite, since later stages multiply them by 0.
+    for (int plane = 0; plane < planes; ++plane) std::fill_n(row + plane * kStripSamples + last_sampled, 2, 0.0F);
+    std::fill_n(row + planes * kStripSamples, 2, 0.0F);
+    return std::exchange(row, row + row_floats);
+  };
   std::generate(spare_rows_.begin(), spare_rows_.end(), take_row);
   for (int strip = 0; strip < count_; ++strip) {
     strips_[strip].last_rows = {take_row(), take_row()};
@@ -72,14 +81,32 @@ void Strips::SelectRows(int top, int rows) {
   kept_rows_ = top == next_top_ ? 2 : 0;
   next_top_ = top + rows;
   for (int row = kept_rows_; row < rows + 2; ++row) sources_[row] = SourceRows(top - 1 + row);
+  if (level_.image->RowBytes() * level_.image->height > kCachedBytes) LookAhead(top + rows + 1, rows);
+}
+
+void Strips::LookAhead(int top, int rows) {
+  const StripColumns& last = strips_[count_ - 1].columns;
+  const auto [from, to] = std::minmax(strips_[0].columns.offsets[0], last.offsets[last.count - 1]);
+  lookahead_.Start(to - from + 1, size_t{3} * count_);
+  const size_t planes = resized_ ? PlaneCount(*level_.image) : 1;
+  const uint8_t* previous = nullptr;
+  for (int y = top; y < top + rows; ++y) {
+    const RowPair pair = SourceRows(y);
+    for (const uint8_t* row : {pair.top, pair.bottom}) {
+      if (row == nullptr || row == std::exchange(previous, row)) continue;
+      for (size_t plane = 0; plane < planes; ++plane) lookahead_.Add(row + plane * level_.image->width + from);
+    }
+  }
 }
 
 GradientStrip Strips::Sample(int strip) {
   Strip& own = strips_[strip];
   std::copy(own.last_rows.begin(), own.last_rows.end(), sampled_.begin());
   std::copy(spare_rows_.begin(), spare_rows_.end(), sampled_.begin() + 2);
+  FetchAhead();
   (resized_ ? ResizeRows : CopyRows)(level_.target, own.columns, *level_.image, &sources_[kept_rows_],
                                      rows_ + 2 - kept_rows_, geometry_.gamma, &sampled_[kept_rows_]);
+  FetchAhead();
   // The strip keeps its last two rows for next time; the others become spare.
   own.last_rows = {sampled_[rows_], sampled_[rows_ + 1]};
   for (int row = 0; row < std::min(rows_, 2); ++row) spare_rows_[rows_ - 1 - row] = sampled_[row];

@@ -1,10 +1,11 @@
-// Reads part of a padded level as floats, a few rows at a time, in strips narrow enough to stay in the L1 cache.
+// Reads part of a padded level as floats, a few rows at a time, in strips narrow enough to stay in cache.
 #pragma once
 
 #include <algorithm>
 #include <array>
 
 #include "hog/geometry.h"
+#include "hog/lookahead.h"
 #include "image/linear_axis.h"
 #include "kernels/hog_gradient.h"
 #include "runtime/scratch.h"
@@ -23,8 +24,8 @@ struct PaddedLevel {
 
 class Strips {
  public:
-  // A gradient needs a sample on either side.
-  static constexpr int kColumns = kStripSamples - 2;
+  // Whole vectors, and room for the sample that a gradient needs on either side.
+  static constexpr int kColumns = kStripSamples - kMaxFloatLanes;
   static constexpr int kMostRows = 8;
 
   Strips(Scratch& scratch, const PaddedLevel& level, const Geometry& geometry, int left, int width);
@@ -36,6 +37,8 @@ class Strips {
   void SelectRows(int top, int rows);
   // The result holds until the next call.
   GradientStrip Sample(int strip);
+  // Sample fetches two thirds of what the next rows will read. Call this for the rest, after each strip's gradient.
+  void FetchAhead() { lookahead_.FetchPortion(); }
 
  private:
   struct Strip {
@@ -45,6 +48,7 @@ class Strips {
 
   void PlanStrip(int first_column, int columns, StripColumns* plan) const;
   RowPair SourceRows(int y) const;
+  void LookAhead(int top, int rows);
 
   PaddedLevel level_;
   const Geometry& geometry_;
@@ -58,6 +62,7 @@ class Strips {
   std::array<float*, kMostRows> spare_rows_{};
   std::array<float*, kMostRows + 2> sampled_{};
   std::array<RowPair, kMostRows + 2> sources_{};
+  Lookahead<6 * kMostRows> lookahead_;
   int rows_ = 0;
   int kept_rows_ = 0;
   int next_top_ = -1;

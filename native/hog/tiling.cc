@@ -9,13 +9,13 @@
 namespace simdhog {
 namespace {
 
-// A row of blocks this wide, with the rows kept for rescoring, fits the L2 cache.
-constexpr int kWidestTile = 1024;
+// Wider tiles overlap less, but the rows of blocks kept for rescoring outgrow the L2 cache.
+constexpr int kWidestTile = 2048;
 constexpr int kMostColumns = 256;
 constexpr size_t kMostValuesInRow = size_t{1} << 22;
 // Waking a thread for less gains nothing.
 constexpr double kLeastCost = 1e5;
-constexpr double kMostCost = 3e6;
+constexpr double kMostCost = 6e6;
 
 double WindowCost(const Geometry& geometry, Size stride) {
   const double pixels =

@@ -208,20 +208,35 @@ HWY_INLINE Vector InverseNorm(size_t length, float softening, const Value& value
   return hn::Div(hn::Set(d, 1), hn::Add(norm, hn::Set(d, softening)));
 }
 
+// Each step goes over several vectors before the next begins, so that none waits for its own root and quotient.
 void NormaliseBlocks(const float* raw, size_t raw_pitch, float clip, const BlockRow& shared) {
   const Floats d;
   const BlockRow row = shared;
-  for (size_t x = 0; x < row.pitch; x += kLanes) {
-    float* out = row.values + x;
-    const auto load = [=](size_t index) HWY_ATTR { return hn::LoadU(d, raw + index * raw_pitch + x); };
-    const auto first_scale = InverseNorm(row.length, 0.1F * static_cast<float>(row.length), load);
-    const auto second_scale = InverseNorm(row.length, 0.001F, [&](size_t index) HWY_ATTR {
-      const auto clipped = hn::Min(hn::Mul(load(index), first_scale), hn::Set(d, clip));
-      hn::Store(clipped, d, out + index * row.pitch);
-      return clipped;
-    });
-    for (size_t index = 0; index < row.length; ++index, out += row.pitch) {
-      hn::Store(hn::Mul(hn::Load(d, out), second_scale), d, out);
+  constexpr size_t kTogether = 3;
+  for (size_t first = 0; first < row.pitch; first += kTogether * kLanes) {
+    const size_t count = std::min(kTogether, (row.pitch - first) / kLanes);
+    Vector scales[kTogether];
+    const auto load = [=](size_t vector, size_t index)
+                          HWY_ATTR { return hn::LoadU(d, raw + index * raw_pitch + first + vector * kLanes); };
+    for (size_t vector = 0; vector < count; ++vector) {
+      scales[vector] = InverseNorm(row.length, 0.1F * static_cast<float>(row.length),
+                                   [&](size_t index) HWY_ATTR { return load(vector, index); });
+    }
+    for (size_t vector = 0; vector < count; ++vector) {
+      float* out = row.values + first + vector * kLanes;
+      const auto scale = scales[vector];
+      scales[vector] = InverseNorm(row.length, 0.001F, [&](size_t index) HWY_ATTR {
+        const auto clipped = hn::Min(hn::Mul(load(vector, index), scale), hn::Set(d, clip));
+        hn::Store(clipped, d, out + index * row.pitch);
+        return clipped;
+      });
+    }
+    for (size_t vector = 0; vector < count; ++vector) {
+      float* out = row.values + first + vector * kLanes;
+      const auto scale = scales[vector];
+      for (size_t index = 0; index < row.length; ++index, out += row.pitch) {
+        hn::Store(hn::Mul(hn::Load(d, out), scale), d, out);
+      }
     }
   }
 }

@@ -65,15 +65,47 @@ struct Arctangent {
         c5(hn::Set(Floats(), static_cast<float>(0.1555786518463281 * per_radian))),
         c7(hn::Set(Floats(), static_cast<float>(-0.04432655554792128 * per_radian))) {}
 
-  HWY_INLINE Vector operator()(Vector c) const {
+  // The angle is this times c.
+  HWY_INLINE Vector Factor(Vector c) const {
     const auto c2 = hn::Mul(c, c);
-    return hn::Mul(hn::MulAdd(hn::MulAdd(hn::MulAdd(c7, c2, c5), c2, c3), c2, c1), c);
+    return hn::MulAdd(hn::MulAdd(hn::MulAdd(c7, c2, c5), c2, c3), c2, c1);
   }
+
+  HWY_INLINE Vector operator()(Vector c) const { return hn::Mul(Factor(c), c); }
 
   Vector c1, c3, c5, c7;
 };
 
-HWY_INLINE Vector FlipSignBy(Vector value, Vector sign) { return hn::Xor(value, hn::And(sign, hn::SignBit(Floats()))); }
+struct Slope {
+  Vector ratio;   // dy / dx, or dx / dy where steep.
+  Vector longer;  // The divisor, for its sign.
+  Vector magnitude;
+  hn::Mask<Floats> steep;
+};
+
+HWY_INLINE Slope SlopeOf(const Gradient& gradient) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  // The larger size under dx's sign, and the smaller under dy's.
+  const Vector larger{_mm512_range_ps(gradient.dx.raw, gradient.dy.raw, 3)};
+  const Vector smaller{_mm512_range_ps(gradient.dy.raw, gradient.dx.raw, 2)};
+  const auto steep = hn::Ne(larger, gradient.dx);
+#else
+  const auto steep = hn::Gt(hn::Abs(gradient.dy), hn::Abs(gradient.dx));
+  const auto larger = hn::IfThenElse(steep, gradient.dy, gradient.dx);
+  const auto smaller = hn::IfThenElse(steep, gradient.dx, gradient.dy);
+#endif
+  return {hn::Div(smaller, larger), hn::IfThenElse(steep, gradient.dy, gradient.dx), hn::Sqrt(gradient.squared), steep};
+}
+
+// kLabelZero plus the even number at or below `position`. At an even number itself, the one before will do as well.
+HWY_INLINE Vector OddLabel(Vector position) {
+  const auto zero = hn::Set(Floats(), kLabelZero);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return Vector{_mm512_add_round_ps(position.raw, zero.raw, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC)};
+#else
+  return hn::Add(hn::Sub(position, hn::Set(Floats(), 1)), zero);
+#endif
+}
 
 // Angles are counted in bins, from the first one's centre.
 //
@@ -85,12 +117,12 @@ class Voter {
   // Until the pipeline is full, its votes go to `first_out`, where the true ones later replace them.
   HWY_INLINE Voter(int bins, float* first_out)
       : arctangent_(bins / (Signed ? 2 * kPi : kPi)),
-        quarter_(hn::Set(Floats(), static_cast<float>(bins) / (Signed ? 4 : 2))),
-        middle_(hn::Set(Floats(), static_cast<float>(bins) / 2 - 0.5F)),
+        mirror_(hn::Set(Floats(), static_cast<float>(bins) / (Signed ? 4 : 2) - 1)),
+        half_turn_(hn::Set(Floats(), static_cast<float>(bins) / 2)),
         all_bins_(hn::Set(Floats(), static_cast<float>(bins))),
-        gradient_{quarter_, quarter_, quarter_},
+        gradient_{all_bins_, all_bins_, all_bins_},
         slope_(SlopeOf(gradient_)),
-        angle_{quarter_, quarter_},
+        angle_{all_bins_, all_bins_},
         outs_{first_out, first_out, first_out} {}
 
   HWY_INLINE void Push(const Gradient& gradient, float* out) {
@@ -110,32 +142,22 @@ class Voter {
   }
 
  private:
-  struct Slope {
-    Vector ratio, magnitude, dx, dy;
-    hn::Mask<Floats> flat;
-  };
   struct Angle {
-    Vector short_by;  // Of the middle of its range.
+    Vector unwrapped;  // From an eighth of a turn below 0.
     Vector magnitude;
   };
 
-  static HWY_INLINE Slope SlopeOf(const Gradient& gradient) {
-    const auto across = hn::Abs(gradient.dx);
-    const auto down = hn::Abs(gradient.dy);
-    return {hn::Div(hn::Min(across, down), hn::Max(across, down)), hn::Sqrt(gradient.squared),
-            Signed ? gradient.dx : hn::Xor(gradient.dx, gradient.dy), gradient.dy, hn::Ge(across, down)};
-  }
-
+  // A flat gradient's angle is atan(dy / dx), and a steep one's a quarter turn less atan(dx / dy).
   HWY_INLINE Angle AngleOf(const Slope& slope) const {
-    const auto small = arctangent_(slope.ratio);
-    const auto from_vertical = FlipSignBy(hn::MaskedSubOr(small, slope.flat, quarter_, small), slope.dx);
-    return {Signed ? FlipSignBy(hn::Add(from_vertical, quarter_), slope.dy) : from_vertical, slope.magnitude};
+    const auto flat = hn::MulSub(arctangent_.Factor(slope.ratio), slope.ratio, hn::Set(Floats(), 0.5F));
+    const auto angle = hn::MaskedSubOr(flat, slope.steep, mirror_, flat);
+    return {Signed ? hn::MaskedAddOr(angle, hn::IsNegative(slope.longer), angle, half_turn_) : angle, slope.magnitude};
   }
 
   HWY_INLINE void Store(const Angle& angle, float* out) const {
     const Floats d;
     const hn::RebindToUnsigned<Floats> bits;
-    const auto unwrapped = hn::Sub(middle_, angle.short_by);
+    const auto unwrapped = angle.unwrapped;
     // As bits, a negative float is the larger.
     const auto position =
         hn::BitCast(d, hn::Min(hn::BitCast(bits, unwrapped), hn::BitCast(bits, hn::Add(unwrapped, all_bins_))));
@@ -146,11 +168,11 @@ class Voter {
     hn::Store(hn::Sub(angle.magnitude, odd_vote), d, out);
     hn::Store(even_label, d, out + kStripSamples);
     hn::Store(odd_vote, d, out + 2 * kStripSamples);
-    hn::Store(hn::Add(hn::Sub(position, hn::Set(d, 1)), zero), d, out + 3 * kStripSamples);
+    hn::Store(OddLabel(position), d, out + 3 * kStripSamples);
   }
 
   Arctangent arctangent_;
-  Vector quarter_, middle_, all_bins_;
+  Vector mirror_, half_turn_, all_bins_;
   Gradient gradient_;
   Slope slope_;
   Angle angle_;

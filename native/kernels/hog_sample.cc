@@ -92,11 +92,16 @@ void PlanColumns(const ImageView* unresized, StripColumns* columns) {
   int pieces = 0;
   int vector = 0;
   for (; vector * kLanes < columns->count; ++vector) {
-    columns->first_piece[vector] = static_cast<uint8_t>(pieces);
+    columns->first_piece[vector] = static_cast<uint16_t>(pieces);
     auto waiting = hn::LoadU(d, columns->offsets + vector * kLanes);
     for (int lowest = hn::ReduceMin(d, waiting); lowest != INT_MAX; lowest = hn::ReduceMin(d, waiting)) {
       SamplePiece& piece = columns->pieces[pieces++];
       piece.offset = std::min(lowest, last_start);
+      if (kWideShuffle && !unresized && vector % 2 == 1) {
+        // Two vectors share a load where it reaches both.
+        const int shared = columns->pieces[pieces - 2].offset;
+        if (lowest >= shared && hn::ReduceMax(d, waiting) - shared <= kPieceBytes - reach) piece.offset = shared;
+      }
       const auto place = hn::Sub(waiting, hn::Set(d, piece.offset));
       const auto served = hn::Le(place, hn::Set(d, kPieceBytes - reach));
       const auto shuffle = hn::MulAdd(hn::IfThenElseZero(served, place), hn::Set(d, spread), hn::Set(d, pattern));
@@ -104,7 +109,7 @@ void PlanColumns(const ImageView* unresized, StripColumns* columns) {
       waiting = hn::IfThenElse(served, hn::Set(d, INT_MAX), waiting);
     }
   }
-  columns->first_piece[vector] = static_cast<uint8_t>(pieces);
+  columns->first_piece[vector] = static_cast<uint16_t>(pieces);
 }
 
 HWY_INLINE IntVector ShuffleOrZero(hn::Vec<Bytes> bytes, IntVector shuffle) {
@@ -122,7 +127,7 @@ HWY_INLINE hn::Vec<Floats> NewtonRoot(hn::Vec<Floats> value) {
 }
 
 // The estimate's last bits are up to the CPU's maker, so every possible sample is tried.
-bool NewtonIsExact() {
+[[maybe_unused]] bool NewtonIsExact() {
   const Floats d;
   for (int first = 0; first < 256; first += kLanes) {
     const auto values = hn::Iota(d, first);
@@ -143,10 +148,10 @@ HWY_INLINE void WithGamma(bool gamma, const Body& body) {
 }
 
 template <Gamma Way>
-HWY_INLINE hn::Vec<Floats> Correct(IntVector value, int channel) {
+HWY_INLINE hn::Vec<Floats> Correct(IntVector value, int turn) {
   const auto sample = hn::ConvertTo(Floats(), value);
   if (Way == Gamma::kOff) return sample;
-  return Way == Gamma::kMostlyNewton && channel > 0 ? NewtonRoot(sample) : hn::Sqrt(sample);
+  return Way == Gamma::kMostlyNewton && turn % 3 != 1 ? NewtonRoot(sample) : hn::Sqrt(sample);
 }
 
 // Gives each lane's pixel, its channels in the low bytes, reading nothing outside the row.
@@ -156,7 +161,7 @@ HWY_INLINE IntVector GatherPixels(const SamplePiece* piece, const SamplePiece* e
     // Neighbouring columns always fit one wide piece.
     const auto bytes = hn::LoadN(Bytes(), row + offset, std::min<size_t>(row_bytes, kPieceBytes));
     using Indices = decltype(hn::IndicesFromVec(Bytes(), bytes));
-    return hn::BitCast(Ints(), hn::TableLookupLanes(bytes, Indices{shuffle.raw}));
+    return hn::BitCast(Ints(), hn::TableLookupLanes(bytes, Indices{hn::BitCast(Bytes(), shuffle).raw}));
   } else {
     auto pixels = ShuffleOrZero(hn::LoadDup128(Bytes(), row + offset), shuffle);
     while (++piece < end) {
@@ -174,6 +179,10 @@ void CopyPlanes(const StripColumns& columns, const ImageView& image, const RowPa
   const size_t row_bytes = image.RowBytes();
   const int blue = Planes == 3 && image.red_first ? 2 : 0;
   uint8_t short_row[kPieceBytes] = {};
+  // The caller's pixels are seldom in cache, so the next call's rows are asked for now.
+  const int rows_ahead = std::min(row_count, image.height - 1);
+  const size_t ahead = rows_ahead * image.stride;
+  const uint8_t* last_prefetching = image.Row(image.height - 1 - rows_ahead);
   for (int vector = 0; vector * kLanes < columns.count; ++vector) {
     const SamplePiece* first = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector]);
     const SamplePiece* end = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector + 1]);
@@ -183,6 +192,7 @@ void CopyPlanes(const StripColumns& columns, const ImageView& image, const RowPa
     for (int y = 0; y < row_count; ++y) {
       const uint8_t* row = rows[y].top;
       float* samples = out[y] + vector * kLanes;
+      if (row <= last_prefetching) hwy::Prefetch(row + ahead + offset);
       if (!kWideShuffle && row_bytes < kPieceBytes) row = static_cast<uint8_t*>(std::memcpy(short_row, row, row_bytes));
       const auto pixels = kNoShuffle ? hn::Zero(d) : GatherPixels(first, end, shuffle, offset, row, row_bytes);
       for (int channel = 0; channel < Planes; ++channel) {
@@ -231,49 +241,53 @@ HWY_INLINE IntVector Interpolate(IntVector taps, uint32_t row_weights, IntVector
   const Ints d;
   const auto down = hn::SatWidenMulPairwiseAdd(Shorts(), hn::BitCast(Bytes(), hn::Set(d, row_weights)),
                                                hn::BitCast(hn::ScalableTag<int8_t>(), taps));
-  const auto across = hn::WidenMulPairwiseAdd(d, down, hn::BitCast(Shorts(), column_weights));
-  return hn::ShiftRight<16>(hn::Add(across, hn::Set(d, (128 << 16) + 32768)));
+  auto odd_sums = hn::Zero(d);
+  const auto sums = hn::ReorderWidenMulAccumulate(d, down, hn::BitCast(Shorts(), column_weights),
+                                                  hn::Set(d, (128 << 16) + 32768), odd_sums);
+  return hn::ShiftRight<16>(hn::RearrangeToOddPlusEven(sums, odd_sums));
 }
 
-// Runs down one vector of columns, so that its tables stay in registers.
-template <int Planes, Gamma Way, bool OnePiece>
-HWY_INLINE void ResizeVector(const StripColumns& columns, int vector, size_t plane_bytes, const RowPair* rows,
-                             int row_count, float* const* out) {
+// Runs down one vector of columns, or two that share their load, so that their tables stay in registers.
+template <int Planes, Gamma Way, int Vectors, bool OnePiece>
+HWY_NOINLINE void ResizeVectors(const StripColumns& columns, int vector, size_t plane_bytes, const RowPair* rows,
+                                int row_count, float* const* out) {
   const Ints d;
   const int x = vector * kLanes;
-  const auto weights = hn::LoadU(d, columns.weights + x);
   const SamplePiece* first = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector]);
   const SamplePiece* end = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector + 1]);
-  const auto first_shuffle = kNoShuffle ? hn::Zero(d) : hn::LoadU(d, first->shuffle);
+  IntVector weights[Vectors], shuffles[Vectors];
+  for (int part = 0; part < Vectors; ++part) {
+    weights[part] = hn::LoadU(d, columns.weights + x + part * kLanes);
+    shuffles[part] = kNoShuffle ? hn::Zero(d) : hn::LoadU(d, first[part].shuffle);
+  }
   const int first_offset = kNoShuffle ? 0 : first->offset;
-  const int in_next_strip = columns.offsets[x] + columns.offsets[columns.count - 1] - columns.offsets[0];
   for (int y = 0; y < row_count; ++y) {
     const RowPair row = rows[y];
     float* samples = out[y] + x;
-    // A strip reads too many rows at once for the CPU to foresee them.
-    for (int plane = 0; plane < Planes; ++plane) {
-      hwy::Prefetch((vector % 2 == 0 ? row.top : row.bottom) + plane * plane_bytes + in_next_strip);
-    }
-    IntVector taps[Planes];
+    IntVector taps[Vectors][Planes];
     for (int plane = 0; plane < Planes; ++plane) {
       const size_t at = plane * plane_bytes + first_offset;
-      if constexpr (kNoShuffle) {
-        const int32_t* offsets = columns.offsets + x;
-        taps[plane] = hn::BitCast(
-            d, hn::InterleaveLower(Bytes(), LoadPairs(row.top + at, offsets), LoadPairs(row.bottom + at, offsets)));
-      } else {
-        taps[plane] = AddTaps<true>(hn::Zero(d), first_shuffle, row.top + at, row.bottom + at);
+      for (int part = 0; part < Vectors; ++part) {
+        if constexpr (kNoShuffle) {
+          const int32_t* offsets = columns.offsets + x;
+          taps[part][plane] = hn::BitCast(
+              d, hn::InterleaveLower(Bytes(), LoadPairs(row.top + at, offsets), LoadPairs(row.bottom + at, offsets)));
+        } else {
+          taps[part][plane] = AddTaps<true>(hn::Zero(d), shuffles[part], row.top + at, row.bottom + at);
+        }
       }
     }
     for (const SamplePiece* piece = first + 1; !OnePiece && piece < end; ++piece) {
       for (int plane = 0; plane < Planes; ++plane) {
         const size_t at = plane * plane_bytes + piece->offset;
-        taps[plane] = AddTaps<false>(taps[plane], hn::LoadU(d, piece->shuffle), row.top + at, row.bottom + at);
+        taps[0][plane] = AddTaps<false>(taps[0][plane], hn::LoadU(d, piece->shuffle), row.top + at, row.bottom + at);
       }
     }
     for (int plane = 0; plane < Planes; ++plane) {
-      hn::Store(Correct<Way>(Interpolate(taps[plane], row.weights, weights), plane), Floats(),
-                samples + plane * kStripSamples);
+      for (int part = 0; part < Vectors; ++part) {
+        hn::Store(Correct<Way>(Interpolate(taps[part][plane], row.weights, weights[part]), plane * Vectors + part),
+                  Floats(), samples + plane * kStripSamples + part * kLanes);
+      }
     }
   }
 }
@@ -281,12 +295,21 @@ HWY_INLINE void ResizeVector(const StripColumns& columns, int vector, size_t pla
 template <int Planes, Gamma Way>
 void ResizePlanes(const StripColumns& columns, size_t plane_bytes, const RowPair* rows, int row_count,
                   float* const* out) {
-  for (int vector = 0; vector * kLanes < columns.count; ++vector) {
-    if (kNoShuffle || columns.first_piece[vector + 1] - columns.first_piece[vector] == 1) {
-      ResizeVector<Planes, Way, true>(columns, vector, plane_bytes, rows, row_count, out);
-    } else {
-      ResizeVector<Planes, Way, false>(columns, vector, plane_bytes, rows, row_count, out);
+  const int vectors = (columns.count + kLanes - 1) / kLanes;
+  const auto pieces_of = [&](int vector) { return columns.first_piece[vector + 1] - columns.first_piece[vector]; };
+  for (int vector = 0; vector < vectors; ++vector) {
+    if (!kNoShuffle && pieces_of(vector) > 1) {
+      ResizeVectors<Planes, Way, 1, false>(columns, vector, plane_bytes, rows, row_count, out);
+      continue;
     }
+    if constexpr (kWideShuffle) {
+      const SamplePiece* piece = columns.pieces + columns.first_piece[vector];
+      if (vector + 1 < vectors && pieces_of(vector + 1) == 1 && piece[0].offset == piece[1].offset) {
+        ResizeVectors<Planes, Way, 2, true>(columns, vector++, plane_bytes, rows, row_count, out);
+        continue;
+      }
+    }
+    ResizeVectors<Planes, Way, 1, true>(columns, vector, plane_bytes, rows, row_count, out);
   }
 }
 

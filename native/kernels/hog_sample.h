@@ -10,7 +10,7 @@
 namespace simdhog {
 
 // A sampled row holds this many floats of blue, then of green, then of red; or of gray alone.
-constexpr int kStripSamples = 128;
+constexpr int kStripSamples = 256;
 // Bytes that may be read beyond the last row of planes.
 constexpr size_t kPlaneSlack = 64;
 
@@ -26,7 +26,7 @@ struct StripColumns {
   int32_t offsets[kStripSamples];  // Bytes from the row's start to the pixel, or to the left one of two.
   int32_t weights[kStripSamples];  // Of the left pixel, in the low half, and of the right one. For resizing only.
   int count;
-  uint8_t first_piece[kStripSamples / 4 + 1];
+  uint16_t first_piece[kStripSamples / 4 + 1];
   SamplePiece pieces[kStripSamples];
 };
 

@@ -96,7 +96,8 @@ struct CellsPass {
 };
 
 // Of the four cells that meet here, a row counts toward three: the ending block's upper cell stops half-way down,
-// where the starting block's lower cell begins.
+// where the starting block's lower cell begins. `Rows` is the number of rows, or 0 for any.
+template <int Rows>
 struct HalvesPass {
   const float* weights;
   float* carry;
@@ -105,6 +106,7 @@ struct HalvesPass {
   void Run(VoteColumns columns, int first_slot) const {
     const Floats d;
     const Slots<Count> slots(columns, first_slot);
+    const int rows = Rows > 0 ? Rows : columns.rows;
     const size_t carried_per_vector = 2 * (columns.bins + size_t{1}) * kLanes;
     float* carried = carry + first_slot * 2 * kLanes;
     for (int x = 0; x < columns.columns; x += kLanes, carried += carried_per_vector) {
@@ -116,12 +118,12 @@ struct HalvesPass {
       }
       const float* weight = weights;
       int y = 0;
-      for (; y < columns.rows / 2; ++y, weight += 4) {
+      for (; y < rows / 2; ++y, weight += 4) {
         slots.template Add<true>(columns.row_offsets[y] + x, weight[0], starting_upper, weight[3], ending_lower,
                                  weight[2], ending_upper);
       }
       slots.Store(ending_upper, columns.sums + x, columns.pitch);
-      for (; y < columns.rows; ++y, weight += 4) {
+      for (; y < rows; ++y, weight += 4) {
         slots.template Add<true>(columns.row_offsets[y] + x, weight[0], starting_upper, weight[3], ending_lower,
                                  weight[1], starting_lower);
       }
@@ -157,7 +159,8 @@ void SumCellsDown(const VoteColumns& columns, const float* weights, int cells) {
 }
 
 void SumHalvesDown(const VoteColumns& columns, const float* weights, float* carry) {
-  RunAllSlots(HalvesPass{weights, carry}, columns);
+  if (columns.rows == 8) return RunAllSlots(HalvesPass<8>{weights, carry}, columns);
+  RunAllSlots(HalvesPass<0>{weights, carry}, columns);
 }
 
 }  // namespace
