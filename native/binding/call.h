@@ -49,7 +49,7 @@ class Call : public Request {
   template <typename T>
   Span<T> Output(Napi::Value array) {
     if (owned_) outputs_.push_back(Napi::Persistent(array.As<Napi::Object>()));
-    return Borrow<T>(array);
+    return BorrowToFill<T>(array);
   }
 
   // Runs the job and returns its result, or submits it and returns an id for cancel().

@@ -82,7 +82,7 @@ napi_value DescribeNow(napi_env env, napi_callback_info info) {
     napi_get_cb_info(env, info, &count, arguments, nullptr, nullptr);
     const auto compiled = ReadModel({env, arguments[0]});
     const Geometry& geometry = compiled->geometry;
-    const Span<float> values = Borrow<float>({env, arguments[3]});
+    const Span<float> values = BorrowToFill<float>({env, arguments[3]});
     double layout = 0;
     if (napi_get_value_double(env, arguments[2], &layout) == napi_ok) {
       const ImageView image = WindowView(geometry, {env, arguments[1]}, layout);

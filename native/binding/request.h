@@ -8,6 +8,7 @@
 #include <type_traits>
 
 #include "runtime/error.h"
+#include "runtime/large_array.h"
 #include "runtime/span.h"
 
 namespace simdhog {
@@ -60,6 +61,13 @@ Span<T> Borrow(Napi::Value value) {
   const TypedMemory memory = MemoryOf(value);
   Require(memory.type == ArrayTypeOf<std::remove_const_t<T>>(), "a typed array has the wrong element type");
   return {static_cast<T*>(memory.data), memory.length};
+}
+
+template <typename T>
+Span<T> BorrowToFill(Napi::Value value) {
+  const Span<T> values = Borrow<T>(value);
+  if constexpr (!std::is_const_v<T>) WillFill(values.data, values.size * sizeof(T));
+  return values;
 }
 
 // A JavaScript value that keeps a native object alive. `bytes` tells the garbage collector what it weighs.

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "hog/diagnostics.h"
-#include "runtime/pages.h"
+#include "runtime/large_array.h"
 
 namespace simdhog {
 
@@ -38,8 +38,7 @@ size_t ImageJob::NextStage() {
     return tasks;
   }
   const size_t bytes = static_cast<size_t>(image_.width) * image_.height * std::min(image_.channels, 3);
-  planes_.reset(new uint8_t[bytes + kPlaneSlack]);
-  WillFill(planes_.get(), bytes);
+  planes_ = NewLargeArray(bytes + kPlaneSlack);
   std::fill_n(&planes_[bytes], kPlaneSlack, 0);
   step_ = Step::kSplitting;
   return CeilDiv(image_.height, RowsPerSplit());

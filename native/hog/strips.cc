@@ -40,7 +40,6 @@ Strips::Strips(Scratch& scratch, const PaddedLevel& level, const Geometry& geome
   const auto take_row = [&] {
     // Idle lanes read two floats beyond the samples. They must stay finite, since later stages multiply them by 0.
     for (int plane = 0; plane < planes; ++plane) std::fill_n(row + plane * kStripSamples + last_sampled, 2, 0.0F);
-    std::fill_n(row + planes * kStripSamples, 2, 0.0F);
     return std::exchange(row, row + row_floats);
   };
   std::generate(spare_rows_.begin(), spare_rows_.end(), take_row);
