@@ -1,3 +1,4 @@
+import { toInteger } from './arguments';
 import { limitExceeded } from './errors';
 
 // native/runtime/error.h and native/hog/engine.h repeat the figures that memory safety rests on.
@@ -14,6 +15,13 @@ export const MAX_MODEL_DEPTH = 32;
 export const MAX_MODEL_WEIGHTS = 2 ** 23;
 /** What a model file may hold besides comments and lists of numbers. */
 export const MAX_MODEL_OUTLINE = 2 ** 20;
+
+export function toCountWithin(name: string, value: unknown, limit: number): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value > limit) {
+    throw limitExceeded(`${name} is ${value}; the limit is ${limit}`);
+  }
+  return toInteger(name, value, 1, limit);
+}
 
 export function checkImageSize(what: string, width: number, height: number): void {
   if (width > MAX_SIDE || height > MAX_SIDE || width * height > MAX_PIXELS) {

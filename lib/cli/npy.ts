@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync, writeSync } from 'node:fs';
 import { endianness } from 'node:os';
 import { dirname, join } from 'node:path';
-import { beforeEnd } from './video/tool';
+import { beforeEnd } from './before-end';
 
 // A multiple of 64, as the format asks, with room for any shape: it is filled in last, when the rows are counted.
 const HEADER_BYTES = 192;

@@ -1,7 +1,7 @@
 // simdhog/hog-descriptor: the exports and the numbers of the npm package hog-descriptor, and PHOG.
 import { type Abortable, type Size, toChoice, toInteger, toOptions } from '../arguments';
 import { hogError, outOfRange } from '../errors';
-import { MAX_BINS, MAX_SIDE } from '../limits';
+import { MAX_BINS, MAX_SIDE, toCountWithin } from '../limits';
 import { nativeFunction } from '../native';
 import { type Operation, operation } from '../operation';
 import { type AnyImage, type DialectPixels, requireSize, toDialectPixels } from './input';
@@ -74,7 +74,7 @@ function toSettings(given: Given): Settings {
     cellSize: toInteger('cellSize', given.cellSize ?? 4, 1, MAX_SIDE),
     blockSize,
     blockStride: toInteger('blockStride', given.blockStride ?? Math.max(blockSize >> 1, 1), 1, MAX_SIDE),
-    bins: toInteger('bins', given.bins ?? 6, 1, MAX_BINS),
+    bins: toCountWithin('bins', given.bins ?? 6, MAX_BINS),
     norm: toChoice('norm', given.norm ?? 'L2', ['L1', 'L1-sqrt', 'L2'] as const),
   };
 }
@@ -165,7 +165,7 @@ export function extractHOGFromHistograms(
   const settings = toSettings(toOptions('extractHOGFromHistograms', options, OPTIONS));
   const { values, shape } = fromNested('histograms', histograms, 3, 0);
   const [height, width, bins] = shape;
-  if (bins > MAX_BINS) throw outOfRange("a histogram's length", `at most ${MAX_BINS}`, bins);
+  if (bins > MAX_BINS) throw outOfRange("a histogram's length", `at most ${MAX_BINS}`, bins, 'ERR_HOG_LIMIT');
   const { blockSize } = settings;
   if (Math.min(width, height) < blockSize) {
     const message = `histograms must be at least ${blockSize}x${blockSize} cells for one block, got ${width}x${height}`;

@@ -2,7 +2,7 @@
 import { type PointLike, toBoolean, toChoice, toInteger, toNumber } from '../arguments';
 import { outOfRange } from '../errors';
 import type { ImageLike } from '../image/pixels';
-import { MAX_BINS, MAX_SIDE } from '../limits';
+import { MAX_BINS, MAX_SIDE, toCountWithin } from '../limits';
 
 export interface HogOptions {
   /** 'dense' by default. 'sparse' stands for a window of one block, a step of one cell and no padding. */
@@ -85,7 +85,7 @@ export interface Axis extends Window {
 export function toAlgorithm(given: Given): Algorithm {
   return {
     algorithm: toChoice('algorithm', given.algorithm ?? 'dalaltriggs', ['dalaltriggs', 'zhuramanan'] as const),
-    numBins: toInteger('numBins', given.numBins ?? 9, 1, MAX_BINS),
+    numBins: toCountWithin('numBins', given.numBins ?? 9, MAX_BINS),
     cellSize: toInteger('cellSize', given.cellSize ?? 8, 1, MAX_SIDE),
     blockSize: toInteger('blockSize', given.blockSize ?? 2, 1, MAX_SIDE),
     signedGradient: toBoolean('signedGradient', given.signedGradient ?? true),

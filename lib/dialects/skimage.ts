@@ -1,7 +1,7 @@
 // simdhog/skimage: the numbers of scikit-image's skimage.feature.hog.
 import { type Abortable, isList, type Size, toBoolean, toChoice, toInteger, toOptions } from '../arguments';
 import { hogError, wrongType } from '../errors';
-import { allocate, MAX_BINS, MAX_SIDE } from '../limits';
+import { allocate, MAX_BINS, MAX_SIDE, toCountWithin } from '../limits';
 import { nativeFunction } from '../native';
 import { type Operation, operation } from '../operation';
 import { type AnyImage, type DialectPixels, requireSize, toDialectPixels } from './input';
@@ -88,7 +88,7 @@ function toPair(name: string, value: unknown): Size {
 }
 
 function prepare(image: unknown, given: Given): Operation<HogResult> {
-  const bins = toInteger('orientations', given.orientations ?? 9, 1, MAX_BINS);
+  const bins = toCountWithin('orientations', given.orientations ?? 9, MAX_BINS);
   const cell = toPair(...spelled(given, 'pixelsPerCell', [8, 8]));
   const block = toPair(...spelled(given, 'cellsPerBlock', [3, 3]));
   const norm = toChoice(...spelled(given, 'blockNorm', 'L2-Hys'), NORMS);

@@ -1,7 +1,7 @@
 // The twelve parameters of a descriptor: each checked alone when it is given, and all together before use.
 import { type Size, type SizeLike, toBoolean, toInteger, toNumber, toSize } from '../arguments';
 import { hogError, limitExceeded } from '../errors';
-import { checkImageSize, MAX_BINS, MAX_BYTES, MAX_LEVELS } from '../limits';
+import { checkImageSize, MAX_BINS, MAX_BYTES, MAX_LEVELS, toCountWithin } from '../limits';
 
 export interface HOGOptions {
   winSize?: SizeLike;
@@ -32,12 +32,7 @@ function toExtent(name: string, value: unknown): Readonly<Size> {
   return Object.freeze(size);
 }
 
-const countUpTo = (limit: number) => (name: string, value: unknown) => {
-  if (Number.isInteger(value) && (value as number) > limit) {
-    throw limitExceeded(`${name} is ${value}; the limit is ${limit}`);
-  }
-  return toInteger(name, value, 1, limit);
-};
+const countUpTo = (limit: number) => (name: string, value: unknown) => toCountWithin(name, value, limit);
 
 // In the order of the positional constructor.
 const CHECKS: { [Name in ParameterName]: (name: string, value: unknown) => HogParameters[Name] } = {

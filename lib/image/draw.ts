@@ -1,4 +1,5 @@
-import { isList, isObject, type Rect, type RectLike, toNumber } from '../arguments';
+import type { Rect, RectLike } from '../arguments';
+import { toBox } from '../boxes';
 import { wrongType } from '../errors';
 import { copyOf, newImage, toPixels } from './pixels';
 import type { Image, ImageLike, Pixels } from './types';
@@ -7,17 +8,11 @@ type Picture = Required<Image<Uint8Array>>;
 
 // The same in RGB and BGR order.
 const GREEN = [0, 255, 0, 255];
-const RECT_KEYS = ['x', 'y', 'width', 'height'];
 
 /** Unlike other rectangles, a box to draw may have been scaled to fractions. */
-function toBox(name: string, box: unknown): Rect {
-  if (!isObject(box) || (isList(box) && box.length !== 4)) {
-    throw wrongType(name, '[x, y, width, height] or { x, y, width, height }', box);
-  }
-  const [x, y, width, height] = RECT_KEYS.map((key, index) =>
-    Math.round(toNumber(`${name}.${key}`, isList(box) ? box[index] : box[key], index < 2 ? undefined : 0)),
-  );
-  return { x, y, width, height };
+function toWholeBox(name: string, box: unknown): Rect {
+  const { x, y, width, height } = toBox(name, box);
+  return { x: Math.round(x), y: Math.round(y), width: Math.round(width), height: Math.round(height) };
 }
 
 function colourCopy(pixels: Pixels): Picture {
@@ -47,7 +42,7 @@ function fill(picture: Picture, x: number, y: number, width: number, height: num
 export function drawDetections(image: ImageLike, boxes: readonly RectLike[]): Required<Image<Uint8Array>> {
   const pixels = toPixels(image);
   if (!Array.isArray(boxes)) throw wrongType('boxes', 'an array of rectangles', boxes);
-  const rects = Array.from(boxes, (box, index) => toBox(`boxes[${index}]`, box));
+  const rects = Array.from(boxes, (box, index) => toWholeBox(`boxes[${index}]`, box));
   const picture = colourCopy(pixels);
   const line = Math.max(2, Math.round(Math.min(pixels.width, pixels.height) / 400));
   for (const { x, y, width, height } of rects) {

@@ -1,7 +1,6 @@
-import { type RectLike, type Size, toBoolean, toInteger, toOptions } from '../arguments';
-import { outOfRange } from '../errors';
+import { type RectLike, type Size, toBoolean, toOptions } from '../arguments';
 import { HOGDescriptor } from '../hog-descriptor';
-import { allocate, MAX_BINS } from '../limits';
+import { allocate, MAX_BINS, toCountWithin } from '../limits';
 import { nativeFunction } from '../native';
 import { toPixels } from './pixels';
 import { sumOver, toRectInside } from './rectangles';
@@ -29,8 +28,7 @@ export class IntegralHOG {
   constructor(image: ImageLike, options?: IntegralHOGOptions) {
     const pixels = toPixels(image);
     const given = toOptions('IntegralHOG', options, ['nbins', 'signedGradient']);
-    const nbins = toInteger('nbins', given.nbins ?? 9, 1);
-    if (nbins > MAX_BINS) throw outOfRange('nbins', `at most ${MAX_BINS}`, nbins, 'ERR_HOG_LIMIT');
+    const nbins = toCountWithin('nbins', given.nbins ?? 9, MAX_BINS);
     const signedGradient = toBoolean('signedGradient', given.signedGradient ?? false);
     const { width, height } = pixels;
     const out = allocate(Float64Array, (width + 1) * (height + 1) * nbins, 'the integral histogram');

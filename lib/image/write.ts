@@ -1,8 +1,8 @@
-import { randomUUID } from 'node:crypto';
-import { chmod, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname, extname, join } from 'node:path';
+import { extname } from 'node:path';
 import type { Sharp } from 'sharp';
-import { hogError, outOfRange } from '../errors';
+import { outOfRange } from '../errors';
+import { runStepsAsync } from '../steps';
+import { cannotWrite, writeWholeFile } from '../write-file';
 import { loadSharp, toImagePath } from './codec';
 import { copyOf, toPixels } from './pixels';
 import type { ImageLike } from './types';
@@ -28,21 +28,6 @@ function swapRedAndBlue(data: Uint8Array, channels: number): void {
   }
 }
 
-async function replaceFile(path: string, bytes: Uint8Array): Promise<void> {
-  // An existing file keeps its permissions, and a link to it stays a link.
-  const target = await realpath(path).catch(() => path);
-  const old = await stat(target).catch(() => undefined);
-  if (old && !old.isFile()) throw new Error('it is not a regular file');
-  const draft = join(dirname(target), `.simdhog-${randomUUID()}.tmp`);
-  try {
-    await writeFile(draft, bytes, { flush: true });
-    if (old) await chmod(draft, old.mode);
-    await rename(draft, target);
-  } finally {
-    await rm(draft, { force: true });
-  }
-}
-
 /** Encodes by the path's extension. The file appears whole or not at all. */
 export async function writeImage(path: string | URL, image: ImageLike): Promise<void> {
   const file = toImagePath('path', path);
@@ -51,13 +36,12 @@ export async function writeImage(path: string | URL, image: ImageLike): Promise<
   const pixels = toPixels(image);
   const { data, width, height, channels } = copyOf(pixels);
   if (channels > 1 && !pixels.redFirst) swapRedAndBlue(data, channels);
+  let bytes: Buffer;
   try {
     const raw = loadSharp()(data, { raw: { width, height, channels }, limitInputPixels: false });
-    await replaceFile(file, await encoder(channels === 1 ? raw.toColourspace('b-w') : raw).toBuffer());
+    bytes = await encoder(channels === 1 ? raw.toColourspace('b-w') : raw).toBuffer();
   } catch (error) {
-    const { message, syscall } = error as NodeJS.ErrnoException;
-    // The rest of Node's message names the draft.
-    const reason = syscall ? message.split(',')[0] : message;
-    throw hogError('ERR_HOG_INVALID_ARGUMENT', `cannot write ${file}: ${reason}`, Error, error);
+    throw cannotWrite(file, error);
   }
+  await runStepsAsync((checkAbort) => writeWholeFile(file, bytes, checkAbort), undefined);
 }

@@ -4,10 +4,10 @@ import { isAnyArrayBuffer, isUint8Array } from 'node:util/types';
 import { gunzip, gunzipSync } from 'node:zlib';
 import { hogError, limitExceeded } from '../errors';
 import { allocate, MAX_MODEL_BYTES } from '../limits';
+import { runSteps, runStepsAsync, type Steps, step } from '../steps';
 import { decodeModelText } from './decode';
 import type { ModelText } from './model-text';
 import { type ModelPath, toPath } from './path';
-import { runSteps, runStepsAsync, type Steps, step } from './steps';
 
 /** A model file's path, or its bytes. */
 export type ModelSource = ModelPath | Uint8Array | ArrayBuffer;

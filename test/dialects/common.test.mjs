@@ -139,3 +139,11 @@ it('answers any options with finite values or a coded error', () => {
   });
   fc.assert(property, { seed: 5, numRuns: Number(process.env.SIMDHOG_RANDOM_CASES ?? 400) });
 });
+
+it.each([
+  ['orientations', skimage.hog],
+  ['bins', descriptor.extractHOG],
+  ['numBins', menpo.hog],
+])('refuses more than 255 %s as a limit', (name, run) => {
+  expect(() => run(scene({ width: 40, height: 40 }), { [name]: 256 })).toThrow(withCode('ERR_HOG_LIMIT'));
+});

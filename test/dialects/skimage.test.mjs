@@ -80,7 +80,7 @@ describe('hog', () => {
   });
 
   it.each([
-    [{ orientations: 256 }, /orientations must be an integer from 1 to 255, got 256/],
+    [{ orientations: 256 }, /orientations is 256; the limit is 255/],
     [{ pixels_per_cell: 8 }, /pixels_per_cell must be \[rows, columns\], got 8/],
     [{ cellsPerBlock: [2, 0] }, /cellsPerBlock\[1\] must be an integer from 1/],
     [{ blockNorm: 'L2Hys' }, /blockNorm must be one of/],

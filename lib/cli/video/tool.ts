@@ -1,9 +1,9 @@
 // Runs ffmpeg and ffprobe.
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { resolve } from 'node:path';
+import { beforeEnd } from '../before-end';
 
 const MOST_COMPLAINT_CHARACTERS = 4096;
-const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** A path in the one form that ffmpeg cannot take for an option or for another protocol. */
 export function fileUrl(path: string): string {
@@ -13,23 +13,6 @@ export function fileUrl(path: string): string {
 /** The arguments that read a file. The whitelist also binds what a playlist under a video's name refers to. */
 export function inputArguments(path: string): string[] {
   return ['-protocol_whitelist', 'file', '-i', fileUrl(path)];
-}
-
-/** Runs `cleanUp` if the process exits or is told to end. Returns the function that cancels this. */
-export function beforeEnd(cleanUp: () => void): () => void {
-  const onSignal = (signal: NodeJS.Signals): void => {
-    cancel();
-    cleanUp();
-    // With no listener left, the signal has its usual effect.
-    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
-  };
-  const cancel = (): void => {
-    process.off('exit', cleanUp);
-    for (const signal of ENDING_SIGNALS) process.off(signal, onSignal);
-  };
-  process.on('exit', cleanUp);
-  for (const signal of ENDING_SIGNALS) process.on(signal, onSignal);
-  return cancel;
 }
 
 export interface Outcome {

@@ -3,8 +3,9 @@ import { rmSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Image } from '../../image';
+import { beforeEnd } from '../before-end';
 import type { VideoProperties } from './reader';
-import { beforeEnd, fileUrl, Tool } from './tool';
+import { fileUrl, Tool } from './tool';
 
 /** Encodes packed RGB frames of one size as an MP4 file, which appears whole or not at all. */
 export class VideoWriter {

@@ -1,5 +1,5 @@
 // A job of several file-system calls is written once, as a generator, and run with or without blocking.
-import { toSignal } from '../arguments';
+import { toSignal } from './arguments';
 
 interface Step<T> {
   blocking(): T;

@@ -1,0 +1,18 @@
+const ENDING_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Runs `cleanUp` if the process exits or is told to end. Returns the function that cancels this. */
+export function beforeEnd(cleanUp: () => void): () => void {
+  const onSignal = (signal: NodeJS.Signals): void => {
+    cancel();
+    cleanUp();
+    // With no listener left, the signal has its usual effect.
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+  };
+  const cancel = (): void => {
+    process.off('exit', cleanUp);
+    for (const signal of ENDING_SIGNALS) process.off(signal, onSignal);
+  };
+  process.on('exit', cleanUp);
+  for (const signal of ENDING_SIGNALS) process.on(signal, onSignal);
+  return cancel;
+}
