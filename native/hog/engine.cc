@@ -215,11 +215,12 @@ std::unique_ptr<Job> DescribeBatch(ModelPointer model, std::vector<ImageView> im
   }
   const size_t per_task = WindowsPerTask(model->geometry);
   const size_t tasks = CeilDiv(images.size(), per_task);
-  return MakeJob(tasks, [=, images = std::move(images), target = ActiveTarget()](size_t task) {
-    for (size_t index = task * per_task; index < std::min(images.size(), (task + 1) * per_task); ++index) {
-      FillWindow(*model, {target, &images[index], nullptr, window, {}, window.width}, {}, &values[index * length]);
-    }
-  });
+  return MakeJob(
+      tasks, [=, model = std::move(model), images = std::move(images), target = ActiveTarget()](size_t task) {
+        for (size_t index = task * per_task; index < std::min(images.size(), (task + 1) * per_task); ++index) {
+          FillWindow(*model, {target, &images[index], nullptr, window, {}, window.width}, {}, &values[index * length]);
+        }
+      });
 }
 
 }  // namespace simdhog

@@ -8,7 +8,7 @@ namespace simdhog {
 namespace {
 
 // Images up to this size stay in cache from level to level.
-constexpr size_t kCachedBytes = size_t{2} << 20;
+constexpr size_t kCachedBytes = size_t{256} << 10;
 
 // Mirrors without repeating the edge, as often as it takes.
 int Mirror(int index, int length) {

@@ -179,7 +179,7 @@ void CopyPlanes(const StripColumns& columns, const ImageView& image, const RowPa
   const size_t row_bytes = image.RowBytes();
   const int blue = Planes == 3 && image.red_first ? 2 : 0;
   uint8_t short_row[kPieceBytes] = {};
-  // The caller's pixels are seldom in cache, so the next call's rows are asked for now.
+  // Even a small crop is seldom in cache, so the next call's rows are asked for now.
   const int rows_ahead = std::min(row_count, image.height - 1);
   const size_t ahead = rows_ahead * image.stride;
   const uint8_t* last_prefetching = image.Row(image.height - 1 - rows_ahead);
