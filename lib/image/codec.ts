@@ -6,6 +6,28 @@ export function loadSharp(): typeof import('sharp') {
   return require('sharp');
 }
 
+let bulkReads = 0;
+let restoreCache = (): void => {};
+
+/**
+ * Runs `read` with libvips's cache of operations off. Files that are each read once never hit it, and its upkeep takes
+ * a third of a small file's time. The setting is the whole process's, so it is put back.
+ */
+export async function readingInBulk<T>(read: () => Promise<T>): Promise<T> {
+  if (bulkReads === 0) {
+    const sharp = loadSharp();
+    const { memory, files, items } = sharp.cache();
+    restoreCache = () => sharp.cache({ memory: memory.max, files: files.max, items: items.max });
+    sharp.cache(false);
+  }
+  bulkReads++;
+  try {
+    return await read();
+  } finally {
+    if (--bulkReads === 0) restoreCache();
+  }
+}
+
 export function toImagePath(name: string, value: unknown, needs = 'a path'): string {
   return toPath(value, name, needs);
 }

@@ -4,6 +4,7 @@ import { isList, type Size } from '../arguments';
 import { type HogError, hogError, wrongType } from '../errors';
 import { sizeText } from '../hog/parameters';
 import { mapInOrder } from '../hog/stream';
+import { readingInBulk } from '../image/codec';
 import { listImageFiles } from '../image/list';
 import { copyOf, toPixels } from '../image/pixels';
 import { LARGEST_SMALL_FILE, readImage } from '../image/read';
@@ -35,6 +36,7 @@ export interface Pictures {
 }
 
 type Entry = { name: string; pixels?: Pixels };
+type Listing = { entries: Entry[]; skipped: SkippedFile[]; label: string };
 
 const CACHE_BYTES = 384 * 2 ** 20;
 
@@ -47,7 +49,7 @@ function noImages(name: string, skipped: readonly SkippedFile[]): Error {
   return hogError('ERR_HOG_INVALID_ARGUMENT', `${name} holds no images${example}`, RangeError);
 }
 
-function listEntries(name: string, source: unknown): { entries: Entry[]; skipped: SkippedFile[]; label: string } {
+function listEntries(name: string, source: unknown): Listing {
   const skipped: SkippedFile[] = [];
   const isPath = (value: unknown): boolean => typeof value === 'string' || value instanceof URL;
   const inFolder = (folder: string): Entry[] =>
@@ -100,9 +102,7 @@ function loaderOf(file: string, size: Size, kept: Pixels | undefined): () => Pro
   return async () => kept ?? readAgain(file, size);
 }
 
-export async function readPictures(settings: TrainSettings): Promise<Pictures> {
-  const { signal, onProgress } = settings;
-  const lists = [listEntries('positives', settings.positives), listEntries('negatives', settings.negatives)];
+async function readLists(lists: Listing[], { signal, onProgress }: TrainSettings): Promise<Pictures> {
   const total = lists[0].entries.length + lists[1].entries.length;
   const read: Picture[][] = [];
   let done = 0;
@@ -134,4 +134,10 @@ export async function readPictures(settings: TrainSettings): Promise<Pictures> {
     read.push(pictures.map((picture, index) => ({ ...picture, group: pictures[firsts[index]].id })));
   }
   return { positives: read[0], negatives: read[1], skipped: lists.flatMap(({ skipped }) => skipped) };
+}
+
+export async function readPictures(settings: TrainSettings): Promise<Pictures> {
+  const lists = [listEntries('positives', settings.positives), listEntries('negatives', settings.negatives)];
+  const read = (): Promise<Pictures> => readLists(lists, settings);
+  return lists.some(({ entries }) => entries.some(({ pixels }) => !pixels)) ? readingInBulk(read) : read();
 }

@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import sharp from 'sharp';
 import { configure, Detector, info, readImage, writeImage } from 'simdhog';
 import { evaluate, trainDetector } from 'simdhog/train';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -174,4 +175,19 @@ describe('before any work starts', () => {
 
   test('refuses more rows than memory allows', () =>
     expectRefusal({ maxNegatives: 2 ** 30 }, coded('LIMIT', /lower jitter or maxNegatives/), ['reading']));
+});
+
+test("leaves sharp's cache as it found it, after overlapping and failed runs too", async () => {
+  onTestFinished(() => sharp.cache(true));
+  sharp.cache({ memory: 7, files: 8, items: 9 });
+  const folder = scratchFolder();
+  const options = { ...given, positives: await writeFolder(join(folder, 'rings'), ringCrops(20)) };
+  const whileReading = new Set();
+  const onProgress = ({ stage }) => stage === 'reading' && whileReading.add(sharp.cache().items.max);
+  const broken = join(folder, 'broken.png');
+  writeFileSync(broken, 'not an image');
+  const runs = [trainDetector({ ...options, negatives: [broken] }), trainDetector({ ...options, onProgress })];
+  expect((await Promise.allSettled(runs)).map(({ status }) => status)).toEqual(['rejected', 'fulfilled']);
+  expect([...whileReading]).toEqual([0]);
+  expect(sharp.cache()).toMatchObject({ memory: { max: 7 }, files: { max: 8 }, items: { max: 9 } });
 });
