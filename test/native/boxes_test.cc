@@ -87,6 +87,7 @@ TEST_CASE("suppression keeps a box exactly when no better kept one overlaps it")
 
 TEST_CASE("mean shift finds a mode for each pile, and none for scores of zero") {
   std::vector<Box> hits;
+  hits.reserve(300);
   for (int index = 0; index < 300; ++index)
     hits.push_back({index % 3 * 500.0 + index % 4, 0, 64, 128, index % 3 * 1.0});
   std::vector<Box> modes;
