@@ -16,12 +16,12 @@ import { integerOption, numberOption, parseRect, parseSize, print, reportFailure
 
 interface Options {
   window?: Size;
-  block?: Size;
+  blockSize?: Size;
   blockStride?: Size;
-  cell?: Size;
-  bins?: number;
+  cellSize?: Size;
+  nbins?: number;
   gamma?: boolean;
-  signed?: boolean;
+  signedGradient?: boolean;
   objectBox?: Rect;
   threshold?: number;
   positiveLabel?: number;
@@ -33,12 +33,12 @@ function parametersOf(options: Options, stored: Partial<HogParameters> = {}): Ho
   return toParameters({
     ...stored,
     winSize: options.window ?? stored.winSize,
-    blockSize: options.block ?? stored.blockSize,
+    blockSize: options.blockSize ?? stored.blockSize,
     blockStride: options.blockStride ?? stored.blockStride,
-    cellSize: options.cell ?? stored.cellSize,
-    nbins: options.bins ?? stored.nbins,
+    cellSize: options.cellSize ?? stored.cellSize,
+    nbins: options.nbins ?? stored.nbins,
     gammaCorrection: options.gamma ?? stored.gammaCorrection,
-    signedGradient: options.signed ?? stored.signedGradient,
+    signedGradient: options.signedGradient ?? stored.signedGradient,
   });
 }
 
@@ -58,7 +58,9 @@ function assumeWindow(file: ModelText, parameters: HogParameters, features: numb
   if (blocks('width') * blocks('height') * blockLengthOf(parameters) === features) return usual;
   const squarest = features % blockLengthOf(parameters) === 0 ? windowForLength(parameters, features) : undefined;
   if (squarest && squarest.width === squarest.height) return squarest;
-  const hint = squarest ? `, such as ${sizeText(squarest)}` : ', and its --block, --block-stride, --cell and --bins';
+  const hint = squarest
+    ? `, such as ${sizeText(squarest)}`
+    : ', and its --block-size, --block-stride, --cell-size and --nbins';
   throw usageError(
     `${file.name} has ${features} features but no window size; give the --window it was trained on${hint}`,
   );
@@ -117,13 +119,13 @@ export function register(program: Command): void {
     .argument('<model>', 'an OpenCV HOG or SVM file, a LIBLINEAR, LIBSVM or SVMlight model, or a list of weights')
     .argument('<out>', 'the new file: .xml, .json or else YAML, gzipped if the name ends in .gz')
     .option('--window <WxH>', 'the window that the model was trained on (default: 64x128 or a square)', parseSize)
-    .option('--block <WxH>', 'its block size (default: 16x16)', parseSize)
+    .option('--block-size <WxH>', 'its block size (default: 16x16)', parseSize)
     .option('--block-stride <WxH>', 'its block stride (default: 8x8)', parseSize)
-    .option('--cell <WxH>', 'its cell size (default: 8x8)', parseSize)
-    .option('--bins <N>', 'its orientation bins (default: 9)', integerOption(1, 255))
+    .option('--cell-size <WxH>', 'its cell size (default: 8x8)', parseSize)
+    .option('--nbins <N>', 'its orientation bins (default: 9)', integerOption(1, 255))
     .option('--gamma', 'it was trained with gamma correction (the default)')
     .option('--no-gamma', 'it was trained without')
-    .option('--signed', 'it was trained on signed gradients')
+    .option('--signed-gradient', 'it was trained on signed gradients')
     .option('--positive-label <N>', "the object's class (default: the larger label)", numberOption())
     .option('--object-box <X,Y,W,H>', "the object's place in the window, for Detector", parseRect)
     .option('--threshold <T>', 'the default threshold, for Detector', numberOption())

@@ -46,7 +46,8 @@ test.each([
 });
 
 test('the options give the parameters', () => {
-  const options = '--window 24x16 --block 16x8 --block-stride 8x4 --cell 8x4 --bins 5 --signed --no-gamma';
+  const options =
+    '--window 24x16 --block-size 16x8 --block-stride 8x4 --cell-size 8x4 --nbins 5 --signed-gradient --no-gamma';
   const { output } = convert(listOf(121), ...options.split(' '));
   const { blockStride, nbins, signedGradient, gammaCorrection, svmDetector } = new HOGDescriptor(output);
   expect([blockStride, nbins, signedGradient, gammaCorrection]).toEqual([{ width: 8, height: 4 }, 5, true, false]);
@@ -74,7 +75,7 @@ test("a sparse model's last features may be left out", () => {
 
 test.each([
   [2, /1800 features .* give the --window .* such as 48x88/, () => [listOf(1801)]],
-  [2, /give the --window .* --bins/, () => [listOf(50)]],
+  [2, /give the --window .* --nbins/, () => [listOf(50)]],
   [2, /has 36 features, but window 64x128.* gives 3780/, () => [modelPath('libsvm-svc.model'), '--window', '64x128']],
   [2, /must lie inside the 24x16 window/, () => [modelPath('hog.yml'), '--object-box', '0,0,25,16']],
   [1, /non-linear kernel/, () => [modelPath('opencv-rbf.yml')]],
