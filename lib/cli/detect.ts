@@ -6,7 +6,7 @@ import type { Detection } from '../hog/types';
 import { drawDetections, type Image, readImage, writeImage } from '../image';
 import { settleInOrder } from '../in-order';
 import { addDetectorOptions, type DetectorFlags, detectorOf } from './detector-options';
-import { type Input, listInputs, OutputFolder } from './inputs';
+import { type Input, listInputs, OutputFolder, parseFolder } from './inputs';
 import { integerOption, print, reportFailure, startProgress, usageError } from './support';
 import { isVideoName, VideoReader } from './video/reader';
 import { VideoWriter } from './video/writer';
@@ -136,7 +136,7 @@ export function register(program: Command): void {
       integerOption(1, MAX_HEATMAP_FRAMES),
     )
     .option('--heat <frames>', 'in how many of those an object must be seen (default: most)', integerOption(1))
-    .option('--draw <folder>', 'write each image or video there with its boxes drawn')
+    .option('--draw <folder>', 'write each image or video there with its boxes drawn', parseFolder)
     .option('--json', 'print a line of JSON for each image or frame')
     .action(run);
 }

@@ -6,7 +6,7 @@ import { type Image, readImage, resize, writeImage } from '../image';
 import { settleInOrder } from '../in-order';
 import { checkImageSize } from '../limits';
 import { type Describe, DIALECTS, describeAsOpenCv, type Features } from './feature-dialects';
-import { type Input, listInputs, OutputFolder } from './inputs';
+import { type Input, listInputs, OutputFolder, parseFolder } from './inputs';
 import { NpyWriter } from './npy';
 import { parseSize, print, reportFailure, startProgress, usageError } from './support';
 
@@ -139,6 +139,6 @@ export function register(program: Command): void {
       text === 'original' ? text : parseSize(text),
     )
     .option('-o, --output <file.npy>', 'write a float32 array with a row for each image', parseOutput)
-    .option('--draw <folder>', 'write a picture of each descriptor there')
+    .option('--draw <folder>', 'write a picture of each descriptor there', parseFolder)
     .action(run);
 }

@@ -1,8 +1,10 @@
 // The files that a command reads, and names for the pictures that it draws of them.
 import { mkdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse, relative } from 'node:path';
-import { listImageFiles } from '../image/list';
+import { InvalidArgumentError } from 'commander';
+import { isImageName, listImageFiles } from '../image/list';
 import { reportFailure } from './support';
+import { isVideoName } from './video/reader';
 
 export interface Input {
   file: string;
@@ -23,6 +25,12 @@ export function listInputs(paths: readonly string[]): Input[] {
       return [];
     }
   });
+}
+
+/** Parses the value of `--draw`, which is easily taken for the name of the picture. */
+export function parseFolder(path: string): string {
+  if (!isImageName(path) && !isVideoName(path)) return path;
+  throw new InvalidArgumentError("It must be a folder; each picture there gets its input's name.");
 }
 
 /** The same for every path to one file, through links or not; nothing where there is no file. */

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
+import { nameFlags, refuseMissingValues } from './flags';
 import { EXIT_USAGE, exitStatusOf, reportFailure, VERSION } from './support';
 
 // Imported inside main(), so that a failure to load the addon is reported like any other.
@@ -14,13 +15,19 @@ const COMMANDS: (() => Promise<{ register(program: Command): void }>)[] = [
   () => import('./info.js'),
 ];
 
+let running: Command | undefined;
+
 async function main(): Promise<void> {
   // Commands made with program.command() inherit these settings.
   const program = new Command('simdhog')
     .description('HOG features and sliding-window detection')
     .version(VERSION)
     .showHelpAfterError('(add --help for the usage)')
-    .exitOverride();
+    .exitOverride()
+    .hook('preAction', (_program, command) => {
+      running = command;
+      refuseMissingValues(command);
+    });
   for (const load of COMMANDS) (await load()).register(program);
   await program.parseAsync();
 }
@@ -39,7 +46,7 @@ main().catch((error: unknown) => {
   } else {
     // After failed files, what ends a command is most likely their consequence and not its usage.
     const status = process.exitCode || exitStatusOf(error);
-    reportFailure(error);
+    reportFailure(running && status === EXIT_USAGE ? nameFlags((error as Error).message, running) : error);
     process.exitCode = status;
   }
 });

@@ -5,6 +5,8 @@ import { hogError } from '../errors';
 // BMP is listed although sharp cannot decode it, so that such a file is reported and not passed over in silence.
 const IMAGE_NAME = /\.(jpe?g|jpe|jfif|png|webp|gif|tiff?|avif|heic|heif|bmp|p[bgpn]m)$/i;
 
+export const isImageName = (name: string): boolean => IMAGE_NAME.test(name);
+
 function isFolder(entry: Dirent, path: string): boolean {
   if (!entry.isSymbolicLink()) return entry.isDirectory();
   try {
@@ -30,7 +32,7 @@ export function listImageFiles(folder: string, onOtherFile?: (path: string) => v
       if (entry.name.startsWith('.')) continue;
       const path = join(parent, entry.name);
       if (isFolder(entry, path)) visit(path);
-      else if (IMAGE_NAME.test(entry.name)) files.push(path);
+      else if (isImageName(entry.name)) files.push(path);
       else onOtherFile?.(path);
     }
   };

@@ -78,6 +78,8 @@ test.each([
   [2, /give the --window .* --nbins/, () => [listOf(50)]],
   [2, /has 36 features, but window 64x128.* gives 3780/, () => [modelPath('libsvm-svc.model'), '--window', '64x128']],
   [2, /must lie inside the 24x16 window/, () => [modelPath('hog.yml'), '--object-box', '0,0,25,16']],
+  [2, /--window must be --block-size 16x16 plus/, () => [modelPath('libsvm-svc.model'), '--window', '60x60']],
+  [2, /--positive-label must be one of/, () => [modelPath('libsvm-svc.model'), '--positive-label', '77']],
   [1, /non-linear kernel/, () => [modelPath('opencv-rbf.yml')]],
   [1, /cannot read the model/, () => [modelPath('missing')]],
 ])('ends with status %i and no file: %s', (expected, message, args) => {

@@ -83,9 +83,12 @@ test.each([
   [[], 2, /missing required argument/],
   [['a.png', '--threshold', '0,5'], 2, /It must be a number/],
   [['a.png', '--region', '1,2,3'], 2, /X,Y,WIDTH,HEIGHT/],
-  [['a.png', 'a.png', '--max-height', '50'], 2, /^simdhog: maxHeight must be at least minHeight.*\n$/],
+  [['a.png', 'a.png', '--max-height', '50'], 2, /^simdhog: --max-height must be at least --min-height, .*\n$/],
   [['a.png', '--heat', '3'], 2, /--heat 3 needs --smooth 3 or more/],
-  [['a.png', '--draw', 'a.png'], 1, /cannot make the folder a.png/],
+  [['a.png', '--draw', 'a.png/out'], 1, /cannot make the folder a.png/],
+  [['a.png', '--draw', 'found.jpg'], 2, /must be a folder/],
+  [['a.png', '--draw', '--json'], 2, /--draw needs a value, got '--json'/],
+  [['a.png', '--draw', ''], 2, /--draw needs a value/],
   [['a.png', '--model', 'a.png'], 1, /not a model/],
 ])('%j ends with status %i', (args, status, message) => {
   expect(detect(...args)).toEqual({ status, stdout: '', stderr: expect.stringMatching(message) });
