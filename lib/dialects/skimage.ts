@@ -43,6 +43,8 @@ export interface HogResult {
   image?: { data: Float32Array; width: number; height: number; format: 'gray' };
 }
 
+type Visualized = { visualize: true } | { visualise: true };
+
 interface Request {
   pixels: DialectPixels;
   transformSqrt: boolean;
@@ -115,10 +117,14 @@ function prepare(image: unknown, given: Given): Operation<HogResult> {
 }
 
 /** Samples count as given: 8-bit ones are not scaled. In colour, each pixel takes its strongest channel. */
+export function hog(image: AnyImage, options: HogOptions & Visualized): Required<HogResult>;
+export function hog(image: AnyImage, options?: HogOptions): HogResult;
 export function hog(image: AnyImage, options?: HogOptions): HogResult {
   return prepare(image, toOptions('hog', options, OPTIONS)).run();
 }
 
+export function hogAsync(image: AnyImage, options: HogOptions & Visualized & Abortable): Promise<Required<HogResult>>;
+export function hogAsync(image: AnyImage, options?: HogOptions & Abortable): Promise<HogResult>;
 export async function hogAsync(image: AnyImage, options?: HogOptions & Abortable): Promise<HogResult> {
   const given = toOptions('hogAsync', options, [...OPTIONS, 'signal']);
   return prepare(image, given).runAsync(given.signal);

@@ -21,6 +21,12 @@ interface SharpResult {
   info: { width: number; height: number; channels: number };
 }
 
+/** Its fields spread out, as in `{ data, ...info }`. sharp also counts two channels, for gray with alpha. */
+type SharpFields = { data: Uint8Array; width: number; height: number; channels: 1 | 2 | 3 | 4 } & (
+  | { format?: undefined }
+  | { format: string; size: number }
+);
+
 interface Canvas {
   width: number;
   height: number;
@@ -40,7 +46,8 @@ interface OpenCvJsMat {
 }
 
 /** Whatever a function that takes an image accepts. `ImageData` is an `Image`. */
-export type ImageLike<Data extends Samples = Bytes> = Image<Data> | SharpResult | Canvas | OpenCv4NodeMat | OpenCvJsMat;
+export type ImageLike<Data extends Samples = Bytes> =
+  Image<Data> | SharpResult | SharpFields | Canvas | OpenCv4NodeMat | OpenCvJsMat;
 
 /** A checked image, as the addon takes it. */
 export interface Pixels<Data extends Samples = Bytes> extends Required<Image<Data>> {

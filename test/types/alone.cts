@@ -1,0 +1,2 @@
+// Nothing but the package brings in Node's types here.
+export * from 'simdhog';
