@@ -1,5 +1,5 @@
 // Turns the accepted spellings of an argument into one checked value. `name` is what a message calls it.
-import { hogError, outOfRange, wrongType } from './errors';
+import { describe, hogError, outOfRange, wrongType } from './errors';
 
 export interface Size {
   width: number;
@@ -104,6 +104,13 @@ function editDistance(a: string, b: string): number {
 }
 
 function unknownOption(name: string, key: string, known: readonly string[]): Error {
+  if (key === 'signal') {
+    return hogError(
+      'ERR_HOG_INVALID_ARGUMENT',
+      `${name} has no option 'signal', since it cannot be aborted`,
+      TypeError,
+    );
+  }
   const typed = key.slice(0, 60);
   const distance = (option: string): number => editDistance(typed.toLowerCase(), option.toLowerCase());
   const nearest = [...known].sort((a, b) => distance(a) - distance(b))[0];
@@ -111,7 +118,12 @@ function unknownOption(name: string, key: string, known: readonly string[]): Err
   return hogError('ERR_HOG_INVALID_ARGUMENT', `${name} has no option '${typed}'${hint}`, TypeError);
 }
 
-/** The options of the function `name`. Nothing counts as none; an unknown key is an error. */
+/** A promise, a signal, a Map and the like have no keys, and would pass for options that ask for nothing. */
+function isOpaque(value: object): boolean {
+  return Symbol.toStringTag in value && Object.getPrototypeOf(value) !== null;
+}
+
+/** The options of the function `name`. Nothing counts as none, and null as the default; an unknown key is an error. */
 export function toOptions<K extends string>(
   name: string,
   value: unknown,
@@ -119,10 +131,22 @@ export function toOptions<K extends string>(
 ): Partial<Record<K, unknown>> {
   if (value === undefined || value === null) return {};
   if (!isObject(value) || isList(value)) throw wrongType(`the options of ${name}`, 'an object', value);
+  if (isOpaque(value)) throw wrongType(`the options of ${name}`, 'a plain object', value);
   for (const key of Object.keys(value)) {
     if (!known.includes(key as K)) throw unknownOption(name, key, known);
   }
-  return value as Partial<Record<K, unknown>>;
+  const given: Partial<Record<K, unknown>> = {};
+  for (const key of known) {
+    const option = value[key];
+    if (option !== undefined && option !== null) given[key] = option;
+  }
+  return given;
+}
+
+/** For a function that looks as if it took options. Other extra arguments pass, such as the index from `map`. */
+export function refuseOptions(name: string, value: unknown, advice: string): void {
+  if (!isObject(value)) return;
+  throw hogError('ERR_HOG_INVALID_ARGUMENT', `${name} takes no options, got ${describe(value)}; ${advice}`, TypeError);
 }
 
 export function toSignal(value: unknown): AbortSignal | undefined {

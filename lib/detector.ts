@@ -1,8 +1,11 @@
+/// <reference types="node" preserve="true" />
+import { inspect } from 'node:util';
 import {
   type Abortable,
   isObject,
   type Rect,
   type RectLike,
+  refuseOptions,
   type Size,
   type SizeLike,
   toInteger,
@@ -105,14 +108,22 @@ export class Detector {
   readonly #settings: Readonly<DetectorSettings>;
 
   /** OpenCV's default people detector. */
-  static people(): Detector {
+  static people(): Detector;
+  static people(options?: unknown): Detector {
+    refuseOptions('Detector.people', options, 'give them to detect');
     const hog = new HOGDescriptor();
     hog.setSVMDetector(HOGDescriptor.getDefaultPeopleDetector());
     return new Detector(hog, PEOPLE);
   }
 
   /** Opens what `save` wrote, or a plain OpenCV model, from its path or its bytes. */
-  static load(path: ModelSource): Detector {
+  static load(path: ModelSource): Detector;
+  static load(path: ModelSource, options?: unknown): Detector {
+    refuseOptions(
+      'Detector.load',
+      options,
+      'give them to detect, or to new Detector(new HOGDescriptor(path), options)',
+    );
     const { model, ...settings } = readDetectorFile(path);
     return fromFile(() => new Detector(model, settings));
   }
@@ -180,6 +191,17 @@ export class Detector {
     return this.#model.serialize(this.#settings, SERIALIZE.read(rest).format);
   }
 
+  /** @internal */
+  get [Symbol.toStringTag](): string {
+    return 'Detector';
+  }
+
+  /** @internal */
+  [inspect.custom](_depth: number, options: object): string {
+    const { winSize, objectBox, threshold } = this;
+    return `Detector ${inspect({ winSize, objectBox, threshold }, options)}`;
+  }
+
   /** Checks the options, and gives the function that searches an image with them. */
   #plan(given: Given<(typeof OPTION_NAMES)[number]>): (image: unknown) => Operation<Detection[]> {
     const { winSize, blockStride } = this.#model;
@@ -195,7 +217,7 @@ export class Detector {
     const stride = toStride('stride', side ? [side, side] : given.stride, blockStride);
     const margin = largestMargin(objectBox, winSize);
     const scan = scanOf(blockStride, stride, { width: margin, height: margin });
-    const region = given.region === undefined || given.region === null ? undefined : toRect('region', given.region, 1);
+    const region = given.region === undefined ? undefined : toRect('region', given.region, 1);
 
     const search = (pixels: Pixels): Operation<Detection[]> => {
       const levels = detectorLevels(pixels, winSize, scales, scan.padding);

@@ -82,13 +82,14 @@ function modelOfArguments(args: unknown[]): Model {
     throw hogError('ERR_HOG_INVALID_ARGUMENT', message, TypeError);
   }
   const [first] = args;
-  if (first instanceof HOGDescriptor) return first[MODEL];
   const isAlone = args.slice(1).every((value) => value === undefined);
-  if (
-    isAlone &&
-    (typeof first === 'string' || first instanceof URL || isUint8Array(first) || isAnyArrayBuffer(first))
-  ) {
-    return modelOfFile(modelFiles().readHogModel(first));
+  const isFile = typeof first === 'string' || first instanceof URL || isUint8Array(first) || isAnyArrayBuffer(first);
+  if (isAlone && isFile) return modelOfFile(modelFiles().readHogModel(first));
+  if (isAlone && first instanceof HOGDescriptor) return first[MODEL];
+  if (first instanceof HOGDescriptor || (isFile && args.length < REQUIRED_POSITIONAL)) {
+    const advice = 'assign other parameters afterwards, and give an objname to load';
+    const message = `HOGDescriptor takes nothing after a file or a descriptor to copy; ${advice}`;
+    throw hogError('ERR_HOG_INVALID_ARGUMENT', message, TypeError);
   }
   if (isAlone && !isList(first))
     return new Model(toParameters(toOptions('HOGDescriptor', first, PARAMETER_NAMES))).checked();
@@ -166,7 +167,10 @@ export class HOGDescriptor extends HOGProperties {
   }
 
   /** A weight for each descriptor value, optionally followed by the bias. An empty list removes the detector. */
-  setSVMDetector(values: ArrayLike<number>): void {
+  setSVMDetector(values: ArrayLike<number> | readonly ArrayLike<number>[]): void {
+    if (typeof values === 'string' || Buffer.isBuffer(values)) {
+      throw wrongType('the detector', 'a list of weights (for a model file, call readLinearModel)', values);
+    }
     this[MODEL] = new Model(this[MODEL].parameters, toDetector('the detector', values)).checked();
   }
 

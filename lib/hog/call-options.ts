@@ -24,15 +24,13 @@ function readArguments<Name extends string>(
 ): Given<Name> {
   let count = args.length;
   while (count > 0 && args[count - 1] === undefined) count--;
-  const named: Given<Name> = isOptions(args[count - 1]) ? toOptions(method, args[--count], known) : {};
+  const given: Given<Name> = isOptions(args[count - 1]) ? toOptions(method, args[--count], known) : {};
   const fail = (problem: string): Error => hogError('ERR_HOG_INVALID_ARGUMENT', `${method} ${problem}`, TypeError);
   if (count > ordered.length) {
     throw fail(`got ${count} optional arguments, and takes ${ordered.length ? ordered.join(', ') : 'only options'}`);
   }
-  const given: Given<Name> = {};
-  // null stands for a default, as None does in Python.
-  for (const name of known) given[name] = named[name] ?? undefined;
   for (let index = 0; index < count; index++) {
+    // null stands for a default, as None does in Python.
     if (args[index] === undefined || args[index] === null) continue;
     if (given[ordered[index]] !== undefined) throw fail(`got ${ordered[index]} both by position and by name`);
     given[ordered[index]] = args[index];

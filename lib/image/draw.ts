@@ -1,4 +1,4 @@
-import type { Rect, RectLike } from '../arguments';
+import { type Rect, type RectLike, refuseOptions } from '../arguments';
 import { toBox } from '../boxes';
 import { wrongType } from '../errors';
 import { copyOf, newImage, toPixels } from './pixels';
@@ -39,7 +39,9 @@ function fill(picture: Picture, x: number, y: number, width: number, height: num
 }
 
 /** A copy of the image with a green outline just inside each box. Gray becomes RGB; other formats are kept. */
-export function drawDetections(image: ImageLike, boxes: readonly RectLike[]): Required<Image<Uint8Array>> {
+export function drawDetections(image: ImageLike, boxes: readonly RectLike[]): Required<Image<Uint8Array>>;
+export function drawDetections(image: unknown, boxes: unknown, options?: unknown): Picture {
+  refuseOptions('drawDetections', options, 'its outlines are always green');
   const pixels = toPixels(image);
   if (!Array.isArray(boxes)) throw wrongType('boxes', 'an array of rectangles', boxes);
   const rects = Array.from(boxes, (box, index) => toWholeBox(`boxes[${index}]`, box));

@@ -27,8 +27,8 @@ const MAT_DEPTHS = new Map<unknown, SampleKind>([
   [6, Float64Array],
 ]);
 
-export function notDecoded(name: string, got: string): HogError {
-  return hogError(CODE, `${name} must be pixels, got ${got}; decode it first with \`await readImage(…)\``, TypeError);
+export function notDecoded(name: string, got: string, advice = 'decode it first'): HogError {
+  return hogError(CODE, `${name} must be pixels, got ${got}; ${advice} with \`await readImage(…)\``, TypeError);
 }
 
 function invoke(owner: Fields, method: string, ...args: unknown[]): unknown {
@@ -119,7 +119,7 @@ function recognise(name: string, image: Fields): Fields {
 export function fromForeign(name: string, image: unknown): Fields {
   if (typeof image === 'string' || image instanceof URL) throw notDecoded(name, `the path ${describe(String(image))}`);
   if (ArrayBuffer.isView(image) || types.isAnyArrayBuffer(image)) {
-    throw notDecoded(name, "bare bytes. Raw pixels go in as { data, width, height }. If these are a file's bytes");
+    throw notDecoded(name, 'bare bytes', "pass raw pixels as { data, width, height }, or decode a file's bytes");
   }
   if (!isObject(image)) throw wrongType(name, '{ data, width, height }', image, CODE);
   try {

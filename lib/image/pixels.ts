@@ -122,6 +122,11 @@ export function toAnyPixels(image: unknown, name = 'image'): Pixels<Samples> {
   if (data.byteLength < needed) {
     throw wrongLength(name, data, `at least ${needed} bytes for ${width}x${height}x${channels} samples`);
   }
+  const fitting = data.length / (width * height);
+  if (givenStride === undefined && fitting !== channels && (fitting === 3 || fitting === 4)) {
+    const advice = 'correct its format or channels, or give a stride if the rest is unused';
+    throw hogError(CODE, `${name}.data has the length of ${fitting} channels, not ${channels}; ${advice}`, RangeError);
+  }
   if (channels === 2) return grayWithoutAlpha(data, width, height, stride);
   const format = (stated ?? (channels === 1 ? 'gray' : channels === 3 ? 'rgb' : 'rgba')) as PixelFormat;
   const redFirst = format === 'rgb' || format === 'rgba';

@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { types } from 'node:util';
 import { toInteger, toOptions } from '../arguments';
-import { type HogError, hogError, limitExceeded } from '../errors';
+import { describe, type HogError, hogError, limitExceeded } from '../errors';
 import { checkImageSize, MAX_PIXELS, MAX_SIDE } from '../limits';
 import { loadSharp, toImagePath } from './codec';
 import type { Image } from './types';
@@ -16,6 +16,18 @@ export interface ReadImageOptions {
 const LARGEST_BUFFERED_FILE = 64 * 2 ** 20;
 /** @internal */
 export const LARGEST_SMALL_FILE = 2 ** 16;
+
+// No system takes a longer path. A longer string is most likely a file in base64, which must not end up in a message.
+const LONGEST_PATH = 32_767;
+
+function refuseNonPath(path: string): void {
+  const fail = (reason: string): HogError =>
+    hogError('ERR_HOG_INVALID_IMAGE', `cannot read ${describe(path)}: ${reason}`);
+  if (/^https?:\/\//i.test(path)) throw fail('readImage does not download; fetch the file and pass its bytes');
+  if (path.length > LONGEST_PATH || /^data:[\w.+-]+\/[\w.+-]+[;,]/.test(path)) {
+    throw fail("a string is taken as a path; pass base64 as Buffer.from(text, 'base64'), without any data: prefix");
+  }
+}
 
 async function openFile(path: string): Promise<Buffer | string> {
   const file = await stat(path);
@@ -74,6 +86,7 @@ export async function readImage(
   const limit = Math.min(toInteger('maxPixels', maxPixels, 1, Number.MAX_SAFE_INTEGER), MAX_PIXELS);
   const isBytes = types.isUint8Array(source) || types.isAnyArrayBuffer(source);
   const path = isBytes ? undefined : toImagePath('source', source, "a path or a file's bytes");
+  if (path !== undefined) refuseNonPath(path);
   const label = path ?? 'the image';
   try {
     // Bytes are copied at once, so that the caller may reuse or transfer them.

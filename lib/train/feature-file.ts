@@ -1,6 +1,6 @@
 // The JSON file of a detector that OpenCV's format cannot hold; docs/training.md describes it. Files of version 1 must
 // open, and score alike, in every later release.
-import { toChoice, toNumber, toOptions, toRect } from '../arguments';
+import { isObject, toChoice, toNumber, toOptions, toRect } from '../arguments';
 import { outOfRange } from '../errors';
 import type { StoredDetector } from '../hog/detector-file';
 import { fromFile, modelFiles } from '../hog/files';
@@ -73,8 +73,9 @@ export function parseFeatureFile(file: ModelText): StoredDetector {
     toChoice('version', stored.version, [VERSION]);
     const features = toOptions('features', stored.features, FEATURE_OPTIONS);
     // Today's defaults must not decide what a stored model means.
+    const hasNoPixels = isObject(stored.features) && stored.features.spatialSize === null;
     const missing = FEATURE_OPTIONS.find(
-      (name) => features[name] === undefined || (features[name] === null && name !== 'spatialSize'),
+      (name) => features[name] === undefined && !(name === 'spatialSize' && hasNoPixels),
     );
     if (missing) throw outOfRange(`features.${missing}`, 'present', features[missing]);
     const spec = toFeatureSpec(features);
