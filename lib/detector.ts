@@ -191,7 +191,7 @@ export class Detector {
     return this.#model.serialize(this.#settings, SERIALIZE.read(rest).format);
   }
 
-  /** @internal */
+  /** @internal Keeps a detector from passing for the options of HOGDescriptor. */
   get [Symbol.toStringTag](): string {
     return 'Detector';
   }

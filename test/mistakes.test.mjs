@@ -17,7 +17,7 @@ import {
 } from 'simdhog';
 import { createProcessor } from 'simdhog/bullmq';
 import { hog as skimageHog } from 'simdhog/skimage';
-import { StandardScaler } from 'simdhog/train';
+import { evaluate, FeatureExtractor, LinearSVC, StandardScaler } from 'simdhog/train';
 import { describe, expect, test } from 'vitest';
 import { coded, noise } from './image/support.mjs';
 
@@ -47,6 +47,7 @@ describe('options', () => {
     ['a bare signal after cv2 arguments', () => hog.detectAsync(image, 0, AbortSignal.abort())],
     ['a Map', () => skimageHog(image, new Map([['orientations', 4]]))],
     ["a promise of a model's bytes", () => new HOGDescriptor(Promise.resolve(model))],
+    ['a bare scaler', () => new FeatureExtractor().toDetector(new LinearSVC(), new StandardScaler())],
     ['a Detector', () => new HOGDescriptor(detector)],
   ])('%s does not pass for empty options', async (_, call) => {
     await expect(async () => call()).rejects.toEqual(coded('INVALID_ARGUMENT', /must be a plain object/));
@@ -78,6 +79,11 @@ test.each([
   [/call readLinearModel/, () => hog.setSVMDetector(model)],
 ])('a wrong call is told %s', (message, call) => {
   expect(call).toThrow(coded('INVALID_ARGUMENT', message));
+});
+
+test('evaluate tells how to score a HOGDescriptor', async () => {
+  const annotations = [{ image, objects: [[0, 0, 64, 128]] }];
+  await expect(evaluate(hog, { annotations })).rejects.toEqual(coded('INVALID_ARGUMENT', /new Detector\(hog\)/));
 });
 
 test('Detector.load can be given to map', () => {

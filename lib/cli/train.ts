@@ -14,7 +14,6 @@ import {
   parseSize,
   print,
   startProgress,
-  usageError,
   warn,
 } from './support';
 
@@ -55,7 +54,7 @@ function checkOutput(path: string, options: TrainOptions): void {
     if (existing) accessSync(path, constants.W_OK);
     if (!existing || existing.isFile()) accessSync(dirname(resolve(path)), constants.W_OK);
   } catch (error) {
-    throw usageError(`cannot write ${path}: ${(error as Error).message.split(',')[0]}`);
+    throw new Error(`cannot write ${path}: ${(error as Error).message.split(',')[0]}`);
   }
 }
 

@@ -3,6 +3,7 @@ import { toBox, toDetections } from '../boxes';
 import type { DetectionOptions } from '../detector';
 import { hogError, outOfRange, wrongType } from '../errors';
 import type { Detection } from '../hog/types';
+import { HOGDescriptor } from '../hog-descriptor';
 import { type ImageLike, readImage } from '../image';
 import { toImagePath } from '../image/codec';
 import { settleInOrder } from '../in-order';
@@ -143,6 +144,7 @@ function summarise(verdicts: readonly Verdict[], images: number, objects: number
 /** Runs a detector over annotated images and scores what it finds. */
 export async function evaluate(detector: Evaluable, options: EvaluateOptions): Promise<Evaluation> {
   if (typeof detector?.detectAsync !== 'function') throw wrongType('detector', 'a Detector', detector);
+  if (detector instanceof HOGDescriptor) throw wrongType('detector', 'a Detector, such as new Detector(hog)', detector);
   const given = toOptions('evaluate', options, [...OWN_OPTIONS, ...DETECTOR_OPTIONS, 'signal']) as EvaluateOptions;
   const iou = toNumber('iou', given.iou ?? 0.5, 0, 1);
   if (iou === 0) throw outOfRange('iou', 'above 0', iou);

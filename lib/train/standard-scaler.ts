@@ -61,6 +61,11 @@ export class StandardScaler {
     this.#withStd = toBoolean('withStd', withStd);
   }
 
+  /** @internal Keeps a scaler from passing for the options of toDetector, which would leave it out. */
+  get [Symbol.toStringTag](): string {
+    return 'StandardScaler';
+  }
+
   get #scaling(): Scaling {
     if (!this.#fitted) throw notFitted('StandardScaler');
     return this.#fitted;

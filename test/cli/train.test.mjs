@@ -49,10 +49,10 @@ test.each([
   ['--negatives empty', 2, /negatives, empty, holds no images/],
   ['--negatives nowhere', 1, /cannot list the images in nowhere/],
   ['--window 64x128', 1, /64x128 window does not fit/],
-  ['--window 30x30', 2, /winSize/],
+  ['--window 30x30', 2, /--window must be/],
   ['--color-space cmyk', 2, /one of RGB, gray/],
-  ['--output nowhere/model.yml', 2, /cannot write nowhere\/model.yml/],
-  ['--output empty', 2, /it is a folder/],
+  ['--output nowhere/model.yml', 1, /cannot write nowhere\/model.yml/],
+  ['--output empty', 1, /it is a folder/],
 ])('refuses %s and saves nothing', (flags, status, message) => {
   const result = train(`--output refused.yml ${flags}`);
   expect(result).toEqual({ status, stdout: '', stderr: expect.stringMatching(message) });
