@@ -10,11 +10,11 @@ export type ErrorCode =
   | 'ERR_HOG_LIMIT'
   | 'ERR_HOG_BUSY';
 
-export interface HogError extends Error {
+export interface HOGError extends Error {
   code: ErrorCode;
 }
 
-export function hogError(code: ErrorCode, message: string, kind: ErrorConstructor = Error, cause?: unknown): HogError {
+export function hogError(code: ErrorCode, message: string, kind: ErrorConstructor = Error, cause?: unknown): HOGError {
   return Object.assign(new kind(message, cause === undefined ? undefined : { cause }), { code });
 }
 
@@ -37,7 +37,7 @@ export function wrongType(
   needs: string,
   value: unknown,
   code: ErrorCode = 'ERR_HOG_INVALID_ARGUMENT',
-): HogError {
+): HOGError {
   return hogError(code, `${name} must be ${needs}, got ${describe(value)}`, TypeError);
 }
 
@@ -47,10 +47,10 @@ export function outOfRange(
   needs: string,
   value: unknown,
   code: ErrorCode = 'ERR_HOG_INVALID_ARGUMENT',
-): HogError {
+): HOGError {
   return hogError(code, `${name} must be ${needs}, got ${describe(value)}`, RangeError);
 }
 
-export function limitExceeded(message: string): HogError {
+export function limitExceeded(message: string): HOGError {
   return hogError('ERR_HOG_LIMIT', message, RangeError);
 }

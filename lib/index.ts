@@ -1,7 +1,7 @@
 export type { Abortable, Point, PointLike, Rect, RectLike, Size, SizeLike } from './arguments';
 export { type DetectionOptions, Detector, type DetectorOptions } from './detector';
 export { drawHOG } from './dialects/draw-hog';
-export type { ErrorCode, HogError } from './errors';
+export type { ErrorCode, HOGError } from './errors';
 export { Heatmap, type HeatmapOptions } from './heatmap';
 export { groupRectangles, nms } from './hog/boxes';
 export type { HOGOptions } from './hog/parameters';

@@ -1,5 +1,5 @@
 // Between models and OpenCV's files.
-import { type HogError, hogError } from '../errors';
+import { type HOGError, hogError } from '../errors';
 import type { HogModel } from '../models';
 import { Model } from './model';
 import { toParameters } from './parameters';
@@ -14,7 +14,7 @@ export function fromFile<T>(build: () => T): T {
   try {
     return build();
   } catch (error) {
-    const { code, message } = error as HogError;
+    const { code, message } = error as HOGError;
     if (code !== 'ERR_HOG_INVALID_ARGUMENT' && code !== 'ERR_HOG_INVALID_MODEL') throw error;
     throw hogError('ERR_HOG_INVALID_MODEL', `in the model file, ${message}`, Error, error);
   }

@@ -1,5 +1,5 @@
 import { isList } from '../arguments';
-import { type HogError, hogError, outOfRange, wrongType } from '../errors';
+import { type HOGError, hogError, outOfRange, wrongType } from '../errors';
 import { allocate } from '../limits';
 import { nativeFunction } from '../native';
 import { checkGeometry, effectiveSigma, type HogParameters, sizeText, windowForLength } from './parameters';
@@ -76,7 +76,7 @@ export class Model {
     throw hogError('ERR_HOG_NO_DETECTOR', `there is no detector to score windows with; ${advice}`);
   }
 
-  #wrongLength(): HogError {
+  #wrongLength(): HOGError {
     const { parameters } = this;
     const { length } = this.detector;
     const size = this.descriptorSize();

@@ -1,7 +1,7 @@
 // Other libraries' images, recognised by shape and restated as { data, width, height, … } for pixels.ts to check.
 import { types } from 'node:util';
 import { isObject } from '../arguments';
-import { describe, type HogError, hogError, outOfRange, wrongType } from '../errors';
+import { describe, type HOGError, hogError, outOfRange, wrongType } from '../errors';
 import { checkImageSize } from '../limits';
 import type { Samples } from './types';
 
@@ -27,7 +27,7 @@ const MAT_DEPTHS = new Map<unknown, SampleKind>([
   [6, Float64Array],
 ]);
 
-export function notDecoded(name: string, got: string, advice = 'decode it first'): HogError {
+export function notDecoded(name: string, got: string, advice = 'decode it first'): HOGError {
   return hogError(CODE, `${name} must be pixels, got ${got}; ${advice} with \`await readImage(…)\``, TypeError);
 }
 

@@ -2,7 +2,7 @@
 // { data, width, height } takes the shortest path.
 import { types } from 'node:util';
 import { isObject } from '../arguments';
-import { type HogError, hogError, outOfRange, wrongType } from '../errors';
+import { type HOGError, hogError, outOfRange, wrongType } from '../errors';
 import { allocate, checkImageSize } from '../limits';
 import { fromForeign, fromSharp, notDecoded } from './foreign';
 import type { Bytes, Image, PixelFormat, Pixels, Samples } from './types';
@@ -40,7 +40,7 @@ function toCount(name: string, field: string, value: unknown): number {
   );
 }
 
-function wrongLength(name: string, data: Samples, needs: string): HogError {
+function wrongLength(name: string, data: Samples, needs: string): HOGError {
   const start = String.fromCharCode(data[0], data[1], data[2], data[3]);
   if (FILE_SIGNATURES.some((signature) => start.startsWith(signature))) return notDecoded(name, "a file's bytes");
   return hogError(CODE, `${name}.data must have ${needs}, got ${data.byteLength}`, RangeError);

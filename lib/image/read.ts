@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { types } from 'node:util';
 import { toInteger, toOptions } from '../arguments';
-import { describe, type HogError, hogError, limitExceeded } from '../errors';
+import { describe, type HOGError, hogError, limitExceeded } from '../errors';
 import { checkImageSize, MAX_PIXELS, MAX_SIDE } from '../limits';
 import { loadSharp, toImagePath } from './codec';
 import type { Image } from './types';
@@ -21,7 +21,7 @@ export const LARGEST_SMALL_FILE = 2 ** 16;
 const LONGEST_PATH = 32_767;
 
 function refuseNonPath(path: string): void {
-  const fail = (reason: string): HogError =>
+  const fail = (reason: string): HOGError =>
     hogError('ERR_HOG_INVALID_IMAGE', `cannot read ${describe(path)}: ${reason}`);
   if (/^https?:\/\//i.test(path)) throw fail('readImage does not download; fetch the file and pass its bytes');
   if (path.length > LONGEST_PATH || /^data:[\w.+-]+\/[\w.+-]+[;,]/.test(path)) {
@@ -93,7 +93,7 @@ export async function readImage(
     const bytes = types.isAnyArrayBuffer(source) ? new Uint8Array(source) : (source as Uint8Array);
     return await decode(path === undefined ? Buffer.from(bytes) : await openFile(path), label, limit);
   } catch (error) {
-    if ((error as HogError).code === 'ERR_HOG_LIMIT') throw error;
+    if ((error as HOGError).code === 'ERR_HOG_LIMIT') throw error;
     const reason = reasonFor(error);
     if (reason.includes('out of memory')) throw limitExceeded(`not enough memory to decode ${label}`);
     throw hogError('ERR_HOG_INVALID_IMAGE', `cannot read ${label}: ${reason}`, Error, error);

@@ -1,4 +1,4 @@
-import { type HogError, hogError, limitExceeded } from '../errors';
+import { type HOGError, hogError, limitExceeded } from '../errors';
 import { MAX_MODEL_DEPTH } from '../limits';
 
 const LF = 10;
@@ -30,19 +30,19 @@ export class ModelText {
   }
 
   /** "NAME, line N: problem", or "NAME: problem" without an offset. */
-  invalid(problem: string, offset?: number): HogError {
+  invalid(problem: string, offset?: number): HOGError {
     return hogError('ERR_HOG_INVALID_MODEL', `${this.#place(offset)}: ${problem}`);
   }
 
-  truncated(where: string): HogError {
+  truncated(where: string): HOGError {
     return this.invalid(`the file ends ${where}; it looks truncated`, this.text.trimEnd().length);
   }
 
-  beyondLimit(problem: string, offset?: number): HogError {
+  beyondLimit(problem: string, offset?: number): HOGError {
     return limitExceeded(`${this.#place(offset)}: ${problem}`);
   }
 
-  tooDeep(offset?: number): HogError {
+  tooDeep(offset?: number): HOGError {
     return this.beyondLimit(`the file is nested more than ${MAX_MODEL_DEPTH} deep, which is the limit`, offset);
   }
 

@@ -1,6 +1,6 @@
 import { isList, isObject, toInteger, toOptions } from '../arguments';
 import { type DetectionOptions, Detector } from '../detector';
-import { type ErrorCode, type HogError, hogError, outOfRange, wrongType } from '../errors';
+import { type ErrorCode, type HOGError, hogError, outOfRange, wrongType } from '../errors';
 import { toImagePath } from '../image/codec';
 import { readImage } from '../image/read';
 import { MAX_BYTES } from '../limits';
@@ -60,8 +60,8 @@ export function makeProcessor(detector: Detector, settings: unknown, defaults: D
     try {
       return await run(job?.data, signal);
     } catch (error) {
-      if (!FAULTS_OF_THE_JOB.includes((error as HogError | undefined)?.code as ErrorCode)) throw error;
-      const { code, message } = error as HogError;
+      if (!FAULTS_OF_THE_JOB.includes((error as HOGError | undefined)?.code as ErrorCode)) throw error;
+      const { code, message } = error as HOGError;
       // BullMQ knows the error by its name, and keeps only the message as the job's failedReason.
       throw Object.assign(hogError(code, `${code}: ${message}`, Error, error), { name: 'UnrecoverableError' });
     }

@@ -1,7 +1,7 @@
 // The training images: listed, read once to learn their sizes and copies, and kept in memory as far as a budget allows.
 import { readFileSync, statSync } from 'node:fs';
 import { isList, type Size } from '../arguments';
-import { type HogError, hogError, wrongType } from '../errors';
+import { type HOGError, hogError, wrongType } from '../errors';
 import { sizeText } from '../hog/parameters';
 import { mapInOrder } from '../hog/stream';
 import { readingInBulk } from '../image/codec';
@@ -92,7 +92,7 @@ async function open({ name, pixels }: Entry): Promise<Pixels | SkippedFile> {
   try {
     return pixels ?? toPixels(await readImage(bytesIfSmall(name)));
   } catch (error) {
-    const { code, message } = error as HogError;
+    const { code, message } = error as HOGError;
     if (code !== 'ERR_HOG_INVALID_IMAGE' && code !== 'ERR_HOG_LIMIT') throw error;
     return { file: name, reason: message.replace(`cannot read ${name}: `, '').replace('cannot read the image: ', '') };
   }

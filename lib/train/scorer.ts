@@ -1,5 +1,5 @@
 // Runs a model over crops and scenes.
-import type { HogError } from '../errors';
+import type { HOGError } from '../errors';
 import { nms } from '../hog/boxes';
 import { mapInOrder } from '../hog/stream';
 import type { Pixels } from '../image/types';
@@ -89,7 +89,7 @@ export class Scorer {
         return await this.model.findHardest(pixels, this.sampler.pyramidOf(scene), threshold, limit).runAsync(signal);
       } catch (error) {
         // In a large scene an early model may pass more windows than one call can return.
-        if ((error as HogError).code !== 'ERR_HOG_LIMIT' || threshold >= HIGHEST_SEARCH_THRESHOLD) throw error;
+        if ((error as HOGError).code !== 'ERR_HOG_LIMIT' || threshold >= HIGHEST_SEARCH_THRESHOLD) throw error;
       }
     }
   }
