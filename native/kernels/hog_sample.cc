@@ -241,10 +241,8 @@ HWY_INLINE IntVector Interpolate(IntVector taps, uint32_t row_weights, IntVector
   const Ints d;
   const auto down = hn::SatWidenMulPairwiseAdd(Shorts(), hn::BitCast(Bytes(), hn::Set(d, row_weights)),
                                                hn::BitCast(hn::ScalableTag<int8_t>(), taps));
-  auto odd_sums = hn::Zero(d);
-  const auto sums = hn::ReorderWidenMulAccumulate(d, down, hn::BitCast(Shorts(), column_weights),
-                                                  hn::Set(d, (128 << 16) + 32768), odd_sums);
-  return hn::ShiftRight<16>(hn::RearrangeToOddPlusEven(sums, odd_sums));
+  const auto across = hn::WidenMulPairwiseAdd(d, down, hn::BitCast(Shorts(), column_weights));
+  return hn::ShiftRight<16>(hn::Add(across, hn::Set(d, (128 << 16) + 32768)));
 }
 
 // Runs down one vector of columns, or two that share their load, so that their tables stay in registers.
