@@ -23,11 +23,17 @@ void AddRowInOrder(const Sum* values, size_t count, const Sum* above, Sum* out) 
   }
 }
 
+// Tables beyond this will not stay in cache. Their rows are made in scratch memory and streamed out, so that the table
+// is written without first being read.
+constexpr size_t kMostCachedBytes = size_t{16} << 20;
+
 template <typename Sum>
 class TableFiller {
  public:
-  TableFiller(Target target, const ImageView& image, bool squared)
-      : image_(image),
+  TableFiller(Target target, const ImageView& image, bool squared, bool streamed)
+      : target_(target),
+        streamed_(streamed),
+        image_(image),
         squared_(squared),
         channels_(image.channels),
         count_(image.width * channels_),
@@ -46,47 +52,61 @@ class TableFiller {
     return values_;
   }
 
+  // Writes a row of zeros, then calls fill(y, above, row) for each of the others. `in_place` lets the two be one.
+  template <class FillRow>
+  void ForEachRow(Sum* out, bool in_place, const FillRow& fill) {
+    const size_t step = count_ + channels_;
+    std::fill_n(out, step, Sum{});
+    if (!streamed_) {
+      for (int y = 0; y < image_.height; ++y, out += step) fill(y, out, out + step);
+      return;
+    }
+    // The sums begin after a pixel of zeros, on a cache line.
+    const size_t lead = 64 / sizeof(Sum) - channels_;
+    Sum* above = scratch_.TakeZeroed<Sum>(lead + step) + lead;
+    Sum* row = in_place ? above : scratch_.Take<Sum>(lead + step) + lead;
+    for (int y = 0; y < image_.height; ++y, std::swap(above, row)) {
+      fill(y, above, row);
+      StreamBytes(target_, row, step * sizeof(Sum), out += step);
+    }
+    FinishStreaming();
+  }
+
   void FillUpright(Sum* out) {
     const auto add_in_order = channels_ == 1   ? AddRowInOrder<1, Sum>
                               : channels_ == 3 ? AddRowInOrder<3, Sum>
                                                : AddRowInOrder<4, Sum>;
-    const size_t step = count_ + channels_;
-    std::fill_n(out, step, Sum{});
-    for (int y = 0; y < image_.height; ++y, out += step) {
-      const Sum* above = out + channels_;
-      std::fill_n(out + step, channels_, Sum{});
+    ForEachRow(out, true, [&](int y, const Sum* above, Sum* row) {
+      std::fill_n(row, channels_, Sum{});
       if (kernels_.add_exact_row) {
-        kernels_.add_exact_row(image_.Row(y), count_, above, out + step + channels_);
+        kernels_.add_exact_row(image_.Row(y), count_, above + channels_, row + channels_);
       } else {
-        add_in_order(Widen(y), count_, above, out + step + channels_);
+        add_in_order(Widen(y), count_, above + channels_, row + channels_);
       }
-    }
+    });
   }
 
   void FillTilted(Sum* out) {
-    const size_t step = count_ + channels_;
-    Sum* diagonals = scratch_.TakeZeroed<Sum>(step);
-    std::fill_n(out, step, Sum{});
-    for (int y = 0; y < image_.height; ++y, out += step) {
+    Sum* diagonals = scratch_.TakeZeroed<Sum>(count_ + channels_);
+    ForEachRow(out, false, [&](int y, const Sum* above, Sum* row) {
       const uint8_t* pixels = image_.Row(y);
-      Sum* row = out + step;
       // OpenCV adds up a row's first and last pixel in another order, which shows in the last bit of a float.
       Sum first[4];
       Sum last[4];
       kernels_.widen(pixels, channels_, false, first);
       kernels_.widen(pixels + (count_ - channels_) * SampleSize(image_.type), channels_, false, last);
       for (size_t c = 0, end = count_ - channels_; c < channels_; ++c, ++end) {
-        first[c] = (out[channels_ + c] + first[c]) + diagonals[channels_ + c];
-        last[c] = (last[c] + diagonals[end]) + out[end];
+        first[c] = (above[channels_ + c] + first[c]) + diagonals[channels_ + c];
+        last[c] = (last[c] + diagonals[end]) + above[end];
       }
-      kernels_.add_tilted_row(pixels, count_, channels_, diagonals, out, row + channels_);
+      kernels_.add_tilted_row(pixels, count_, channels_, diagonals, above, row + channels_);
       for (size_t c = 0; c < channels_; ++c) {
         // The cone whose tip lies left of the image holds the same pixels as the one up and to the right.
-        row[c] = out[channels_ + c];
+        row[c] = above[channels_ + c];
         row[count_ + c] = last[c];
         row[channels_ + c] = first[c];
       }
-    }
+    });
   }
 
   void FillColumns(Sum* out, size_t step) {
@@ -95,6 +115,8 @@ class TableFiller {
   }
 
   Scratch scratch_;
+  Target target_;
+  bool streamed_;
   ImageView image_;
   bool squared_;
   size_t channels_;
@@ -122,16 +144,19 @@ double VoteRounder(Size size) {
 
 std::unique_ptr<Job> Integrate(const ImageView& image, std::vector<SumTable> tables) {
   const bool is_float = image.type == SampleType::kFloat32 || image.type == SampleType::kFloat64;
+  size_t bytes = 0;
   for (const SumTable& table : tables) {
     const size_t length = std::visit([](auto out) { return out.size; }, table.out);
+    bytes += std::visit([](auto out) { return out.size * sizeof(*out.data); }, table.out);
     Require(length == TableLength(image, table.shape), "the output has the wrong length");
     Require(!table.squared || table.shape != TableShape::kTilted, "there is no tilted table of squares");
     Require(!is_float || !std::holds_alternative<Span<int32_t>>(table.out), "a float image needs a float table");
   }
-  const auto fill = [image, target = ActiveTarget()](const SumTable& table, auto out) {
+  const auto fill = [image, bytes, target = ActiveTarget()](const SumTable& table, auto out) {
     using Element = std::remove_pointer_t<decltype(out.data)>;
     using Sum = std::conditional_t<std::is_integral_v<Element>, uint32_t, Element>;
-    TableFiller<Sum>(target, image, table.squared).Fill(table.shape, reinterpret_cast<Sum*>(out.data));
+    TableFiller<Sum>(target, image, table.squared, bytes > kMostCachedBytes)
+        .Fill(table.shape, reinterpret_cast<Sum*>(out.data));
   };
   // Waking another thread takes longer than a small table does.
   const size_t tasks = image.RowBytes() * image.height < (size_t{1} << 17) ? 1 : tables.size();

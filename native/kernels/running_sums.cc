@@ -1,5 +1,7 @@
 #include "kernels/running_sums.h"
 
+#include <algorithm>
+#include <cstring>
 #include <type_traits>
 
 #include "kernels/simd.h"
@@ -232,6 +234,16 @@ SumKernels<Sum> Kernels(SampleType type, int channels, bool squared) {
   return kernels;
 }
 
+void StreamBytes(const uint8_t* from, size_t bytes, uint8_t* to) {
+  constexpr size_t kLine = 64;
+  const hn::ScalableTag<uint8_t> d;
+  const size_t head = std::min(bytes, (kLine - reinterpret_cast<uintptr_t>(to) % kLine) % kLine);
+  const size_t tail = bytes - (bytes - head) % kLine;
+  std::memcpy(to, from, head);
+  for (size_t i = head; i < tail; i += hn::Lanes(d)) hn::Stream(hn::LoadU(d, from + i), d, to + i);
+  std::memcpy(to + tail, from + tail, bytes - tail);
+}
+
 // A lane is a bin. The bins from `first` on go through ever narrower vectors.
 template <size_t kWidth>
 HWY_INLINE void SumBinsFrom(size_t first, const double* histograms, size_t count, size_t bins, double* out) {
@@ -265,6 +277,12 @@ SumKernels<Sum> GetSumKernels(Target target, SampleType type, int channels, bool
 template SumKernels<uint32_t> GetSumKernels(Target, SampleType, int, bool);
 template SumKernels<float> GetSumKernels(Target, SampleType, int, bool);
 template SumKernels<double> GetSumKernels(Target, SampleType, int, bool);
+
+void StreamBytes(Target target, const void* from, size_t bytes, void* to) {
+  SIMDHOG_KERNEL(target, StreamBytes)(static_cast<const uint8_t*>(from), bytes, static_cast<uint8_t*>(to));
+}
+
+void FinishStreaming() { hwy::FlushStream(); }
 
 HistogramKernel GetHistogramKernel(Target target) { return SIMDHOG_KERNEL(target, SumHistograms); }
 

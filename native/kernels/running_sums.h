@@ -27,6 +27,10 @@ struct SumKernels {
 template <typename Sum>
 SumKernels<Sum> GetSumKernels(Target target, SampleType type, int channels, bool squared);
 
+// Copies without reading the destination into the cache. Call FinishStreaming before another thread reads it.
+void StreamBytes(Target target, const void* from, size_t bytes, void* to);
+void FinishStreaming();
+
 // The running totals of `count` histograms that follow each other.
 using HistogramKernel = void (*)(const double* histograms, size_t count, size_t bins, double* out);
 HistogramKernel GetHistogramKernel(Target target);

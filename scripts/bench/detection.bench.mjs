@@ -11,7 +11,7 @@ import { workloads } from './detection-work.mjs';
 import { milliseconds, printTable, ratio, startPeer, takeTurns, timed } from './harness.mjs';
 import { printStages } from './stages.bench.mjs';
 
-const OUR_REPEATS = 5;
+const ROUNDS = 15;
 const duration = (time) => (time < 1 ? `${(time * 1000).toPrecision(3)} µs` : milliseconds(time));
 
 function bgrBytes({ data, width, height }) {
@@ -73,10 +73,12 @@ async function race(workload, { peer, cv, folder, targets }) {
   }[method];
 
   const contestants = { cv2: () => peer.call('turn', { repeats }) };
+  const theirTurn = (await contestants.cv2()) * repeats;
   for (const simd of targets) {
     configure({ simd, threads });
     assertAgrees(`${name}, ${simd}`, ours(), theirs);
-    const turn = timed(ours, repeats * OUR_REPEATS);
+    // Turns of one length meet the same noise, and the same share of cold caches.
+    const turn = timed(ours, Math.ceil(theirTurn / (await timed(ours, repeats)())));
     contestants[simd] = () => {
       configure({ simd });
       return turn();
@@ -87,7 +89,7 @@ async function race(workload, { peer, cv, folder, targets }) {
     assert.deepEqual(byPlace(found), byPlace(theirs.map((box) => box.slice(0, 4))), `${name}: opencv.js differs`);
     contestants.wasm = timed(work);
   }
-  return takeTurns(contestants);
+  return takeTurns(contestants, ROUNDS);
 }
 
 export async function run(args) {

@@ -45,6 +45,22 @@ onEachTarget(() => {
     }
   });
 
+  test.each([
+    [1, 1001, 1200, 'int32'],
+    [3, 333, 1200, 'float32'],
+    [4, 5, 40_000, 'float64'],
+  ])('tables too large for the cache begin as small ones do: %i channels, %ix%i', (channels, width, height, depth) => {
+    const data = Uint8Array.from({ length: width * height * channels }, (_, index) => (index * index) % 251);
+    const image = { data, width, height, channels };
+    const whole = integral3(image, { depth });
+    const top = integral3(crop(image, [0, 0, width, height / 4]), { depth });
+    for (const [index, table] of top.entries()) {
+      expect(largestDifference(whole[index].data.subarray(0, table.data.length), table.data)).toBe(0);
+    }
+    expect(largestDifference(whole[0].data, integral(image, { depth }).data)).toBe(0);
+    expect(largestDifference(whole[1].data, sqrIntegral(image).data)).toBe(0);
+  });
+
   test('the widest white rows are summed exactly', () => {
     const last = (table) => table.data.at(-1);
     expect(integral2(filled(65535, 2, 255)).map(last)).toEqual([131070 * 255, 131070 * 255 ** 2]);
