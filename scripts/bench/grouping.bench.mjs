@@ -1,5 +1,6 @@
 // Grouping and suppression of many boxes, from JavaScript objects to JavaScript objects. cv2's grouping is quadratic,
 // so it takes only the smaller size, unless another is given: npm run bench -- grouping [COUNT]
+// With many more boxes, cv2's sums of coordinates overflow 32 bits in the last layout, and the results then differ.
 import { deepStrictEqual } from 'node:assert';
 import { groupRectangles, nms } from 'simdhog';
 import { BOX_LAYOUTS, makeBoxes } from '../../test/support/boxes.mjs';
@@ -8,7 +9,7 @@ import { milliseconds, printTable, ratio, startPeer, takeTurns, timed } from './
 const LARGE = 200_000;
 const THRESHOLD = 2;
 
-export async function run([shared = '20000']) {
+export async function run([shared = '4000']) {
   const cv2 = startPeer('grouping.py');
   const rows = [];
   for (const layout of Object.keys(BOX_LAYOUTS)) {
