@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Sharp } from 'sharp';
 import { outOfRange } from '../errors';
@@ -40,6 +41,9 @@ export async function writeImage(path: string | URL, image: ImageLike): Promise<
   try {
     const raw = loadSharp()(data, { raw: { width, height, channels }, limitInputPixels: false });
     bytes = await encoder(channels === 1 ? raw.toColourspace('b-w') : raw).toBuffer();
+    // Writing to a pipe that nobody reads would never end.
+    const old = await stat(file).catch(() => undefined);
+    if (old && !old.isFile()) throw new Error('it is not a regular file');
   } catch (error) {
     throw cannotWrite(file, error);
   }

@@ -143,6 +143,11 @@ describe('writeImage', () => {
     expect([fs.readdirSync(folder), fs.readFileSync(at('a.png'), 'utf8')]).toEqual([['a.png'], 'old']);
   });
 
+  test.runIf(isPosix)('refuses a pipe instead of waiting for a reader', async () => {
+    execFileSync('mkfifo', [at('pipe.png')]);
+    await expect(writeImage(at('pipe.png'), rgb)).rejects.toThrow(coded('INVALID_ARGUMENT', /not a regular file/));
+  });
+
   test.runIf(isPosix)('keeps a link and the permissions of the file it replaces', async () => {
     fs.writeFileSync(at('a.png'), 'old', { mode: 0o600 });
     fs.symlinkSync('a.png', at('link.png'));
