@@ -144,7 +144,7 @@ describe('writeImage', () => {
   });
 
   test.runIf(isPosix)('refuses a pipe instead of waiting for a reader', async () => {
-    execFileSync('mkfifo', [at('pipe.png')]);
+    spawnSync('mkfifo', [at('pipe.png')]);
     await expect(writeImage(at('pipe.png'), rgb)).rejects.toThrow(coded('INVALID_ARGUMENT', /not a regular file/));
   });
 
