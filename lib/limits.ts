@@ -34,13 +34,23 @@ interface ArrayKind<T> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-/** A new typed array. Results are made here because V8 aborts when native code asks it for more than there is. */
-export function allocate<T>(kind: ArrayKind<T>, length: number, what = 'the result'): T {
-  const bytes = length * kind.BYTES_PER_ELEMENT;
+function withinMemory<T>(bytes: number, what: string, make: () => T): T {
   if (bytes > MAX_BYTES) throw limitExceeded(`${what} would take ${bytes} bytes; the limit is 2 GiB a call`);
   try {
-    return new kind(length);
+    return make();
   } catch {
     throw limitExceeded(`not enough memory for the ${bytes} bytes of ${what}`);
   }
+}
+
+/** A new typed array. Results are made here because V8 aborts when native code asks it for more than there is. */
+export function allocate<T>(kind: ArrayKind<T>, length: number, what = 'the result'): T {
+  return withinMemory(length * kind.BYTES_PER_ELEMENT, what, () => new kind(length));
+}
+
+/** For a result that is written in full before anyone sees it: clearing a large one can take longer than filling it. */
+export function allocateUncleared(length: number): Float32Array {
+  const bytes = length * Float32Array.BYTES_PER_ELEMENT;
+  if (bytes < 2 ** 20) return allocate(Float32Array, length);
+  return withinMemory(bytes, 'the result', () => new Float32Array(Buffer.allocUnsafeSlow(bytes).buffer));
 }

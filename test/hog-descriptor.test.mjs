@@ -213,6 +213,30 @@ onEachTarget(() => {
     expect(hog.computeBatch([])).toEqual(new Float32Array(0));
   });
 
+  test('a long batch of mixed formats gives each image its own values', async () => {
+    const people = peopleHog();
+    const run = (source, count) => Array.from({ length: count }, (_, at) => crop(source, [at, 2 * at, 64, 128]));
+    const scene = noise(110, 220, 3);
+    const list = [...run(scene, 37), ...run(noise(110, 220, 1), 14), ...run(reorder(scene, [2, 1, 0, 3], 'bgra'), 30)];
+    const alone = Buffer.concat(list.map((each) => Buffer.from(people.compute(each).buffer)));
+    for (const batch of [people.computeBatch(list), await people.computeBatchAsync(list)]) {
+      expect(batch).toBeInstanceOf(Float32Array);
+      expect(Buffer.from(batch.buffer).equals(alone)).toBe(true);
+    }
+  });
+
+  test('a large result, whose memory is not cleared first, is written in full', () => {
+    const scene = noise(300, 300, 3);
+    const locations = Array.from({ length: 2000 }, (_, at) => [at % 280, at % 270]);
+    for (const options of [{ winStride: [3, 4], padding: [7, 5] }, { locations }]) {
+      const values = hog.compute(scene, options);
+      expect(values.byteLength).toBeGreaterThan(2 ** 20);
+      const out = hog.compute(scene, { ...options, out: new Float32Array(values.length).fill(Number.NaN) });
+      expect(largestDifference(out, values)).toBe(0);
+      expect(out.some(Number.isNaN)).toBe(false);
+    }
+  });
+
   test("getDescriptors has compute's values, in either order of blocks", () => {
     const data = hog.compute(image, [10, 20]);
     expect(hog.getDescriptors(image, [10, 20])).toEqual({ data, rows: 8 * 7, cols: 9 * 24 });

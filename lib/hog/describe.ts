@@ -3,7 +3,7 @@ import { isFloat32Array } from 'node:util/types';
 import { type Size, toChoice } from '../arguments';
 import { hogError, outOfRange, wrongType } from '../errors';
 import { type Bytes, type Pixels, toPixels } from '../image/pixels';
-import { allocate, checkImageSize } from '../limits';
+import { allocate, allocateUncleared, checkImageSize } from '../limits';
 import { nativeFunction } from '../native';
 import { type Operation, operation } from '../operation';
 import { pair } from '../pair';
@@ -51,7 +51,7 @@ function layoutOf({ data, stride, redFirst, channels }: Pixels): number {
 }
 
 function toValues(out: unknown, length: number): Float32Array {
-  if (out === undefined) return allocate(Float32Array, length);
+  if (out === undefined) return allocateUncleared(length);
   if (!isFloat32Array(out)) throw wrongType('out', `a Float32Array of ${length} values`, out);
   if (out.length !== length) throw outOfRange('out.length', `${length}`, out.length);
   return out;

@@ -80,7 +80,6 @@ void BlockRows::SumSpan(int top) {
       clock_.Lap(Stage::kSample);
       CastVotes(target_, samples, votes_ + strip * votes_per_strip_, row_offsets_ + (from - top));
       clock_.Lap(Stage::kGradient);
-      strips_.FetchAhead();
       if (from + rows == end) SumDown(strip, top);
     }
   }

@@ -5,6 +5,7 @@
 #include <tuple>
 #include <utility>
 
+#include "hog/describe_abreast.h"
 #include "hog/describe_tile.h"
 #include "hog/image_job.h"
 #include "hog/score_tile.h"
@@ -213,14 +214,20 @@ std::unique_ptr<Job> DescribeBatch(ModelPointer model, std::vector<ImageView> im
     Require(image.width == window.width && image.height == window.height, "each image must have the window's size",
             ErrorCode::kInvalidImage);
   }
-  const size_t per_task = WindowsPerTask(model->geometry);
+  const size_t wanted = WindowsPerTask(model->geometry);
+  const size_t per_task = SuitsAbreast(*model) ? RoundUp<size_t>(wanted, kMaxFloatLanes) : wanted;
   const size_t tasks = CeilDiv(images.size(), per_task);
-  return MakeJob(
-      tasks, [=, model = std::move(model), images = std::move(images), target = ActiveTarget()](size_t task) {
-        for (size_t index = task * per_task; index < std::min(images.size(), (task + 1) * per_task); ++index) {
-          FillWindow(*model, {target, &images[index], nullptr, window, {}, window.width}, {}, &values[index * length]);
-        }
-      });
+  return MakeJob(tasks,
+                 [=, model = std::move(model), images = std::move(images), target = ActiveTarget()](size_t task) {
+                   const size_t end = std::min(images.size(), (task + 1) * per_task);
+                   for (size_t index = task * per_task; index < end;) {
+                     float* out = &values[index * length];
+                     const size_t abreast = DescribeAbreast(*model, target, {&images[index], end - index}, out);
+                     if (abreast == 0)
+                       FillWindow(*model, {target, &images[index], nullptr, window, {}, window.width}, {}, out);
+                     index += std::max<size_t>(abreast, 1);
+                   }
+                 });
 }
 
 }  // namespace simdhog

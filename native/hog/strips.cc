@@ -7,9 +7,6 @@
 namespace simdhog {
 namespace {
 
-// Images up to this size stay in cache from level to level.
-constexpr size_t kCachedBytes = size_t{256} << 10;
-
 // Mirrors without repeating the edge, as often as it takes.
 int Mirror(int index, int length) {
   if (index >= 0 && index < length) return index;
@@ -20,6 +17,7 @@ int Mirror(int index, int length) {
 }
 
 int PlaneCount(const ImageView& image) { return image.channels == 1 ? 1 : 3; }
+size_t PlanesPitch(const ImageView& image) { return static_cast<size_t>(image.width) * PlaneCount(image); }
 
 }  // namespace
 
@@ -64,11 +62,11 @@ void Strips::PlanStrip(int first_column, int columns, StripColumns* plan) const 
   PlanColumns(level_.target, resized_ ? nullptr : level_.image, plan);
 }
 
-RowPair Strips::SourceRows(int y) const {
+RowPair Strips::RowsBehind(int y) const {
   const int row = Mirror(y - level_.padding.height, level_.size.height);
   if (!resized_) return {level_.image->Row(row), nullptr, 0};
   const LinearTap tap = down_.Tap(row);
-  const size_t pitch = static_cast<size_t>(level_.image->width) * PlaneCount(*level_.image);
+  const size_t pitch = PlanesPitch(*level_.image);
   const uint8_t* top = level_.planes + tap.index * pitch;
   // A weight of 256 does not fit a byte, so a lone row is taken twice by halves.
   if (tap.weight == 0) return {top, top, 0x80808080};
@@ -79,33 +77,19 @@ void Strips::SelectRows(int top, int rows) {
   rows_ = rows;
   kept_rows_ = top == next_top_ ? 2 : 0;
   next_top_ = top + rows;
-  for (int row = kept_rows_; row < rows + 2; ++row) sources_[row] = SourceRows(top - 1 + row);
-  if (level_.image->RowBytes() * level_.image->height > kCachedBytes) LookAhead(top + rows + 1, rows);
-}
-
-void Strips::LookAhead(int top, int rows) {
-  const StripColumns& last = strips_[count_ - 1].columns;
-  const auto [from, to] = std::minmax(strips_[0].columns.offsets[0], last.offsets[last.count - 1]);
-  lookahead_.Start(to - from + 1, size_t{3} * count_);
-  const size_t planes = resized_ ? PlaneCount(*level_.image) : 1;
-  const uint8_t* previous = nullptr;
-  for (int y = top; y < top + rows; ++y) {
-    const RowPair pair = SourceRows(y);
-    for (const uint8_t* row : {pair.top, pair.bottom}) {
-      if (row == nullptr || row == std::exchange(previous, row)) continue;
-      for (size_t plane = 0; plane < planes; ++plane) lookahead_.Add(row + plane * level_.image->width + from);
-    }
-  }
+  for (int row = kept_rows_; row < rows + 2; ++row) sources_[row] = RowsBehind(top - 1 + row);
+  const size_t pitch = resized_ ? PlanesPitch(*level_.image) : level_.image->stride;
+  const int source_rows = (rows * level_.image->height + level_.size.height / 2) / level_.size.height;
+  ahead_ = source_rows * pitch;
 }
 
 GradientStrip Strips::Sample(int strip) {
   Strip& own = strips_[strip];
   std::copy(own.last_rows.begin(), own.last_rows.end(), sampled_.begin());
   std::copy(spare_rows_.begin(), spare_rows_.end(), sampled_.begin() + 2);
-  FetchAhead();
-  (resized_ ? ResizeRows : CopyRows)(level_.target, own.columns, *level_.image, &sources_[kept_rows_],
-                                     rows_ + 2 - kept_rows_, geometry_.gamma, &sampled_[kept_rows_]);
-  FetchAhead();
+  const SourceRows sources{&sources_[kept_rows_], rows_ + 2 - kept_rows_, ahead_};
+  (resized_ ? ResizeRows : CopyRows)(level_.target, own.columns, *level_.image, sources, geometry_.gamma,
+                                     &sampled_[kept_rows_]);
   // The strip keeps its last two rows for next time; the others become spare.
   own.last_rows = {sampled_[rows_], sampled_[rows_ + 1]};
   for (int row = 0; row < std::min(rows_, 2); ++row) spare_rows_[rows_ - 1 - row] = sampled_[row];

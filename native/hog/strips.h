@@ -5,7 +5,6 @@
 #include <array>
 
 #include "hog/geometry.h"
-#include "hog/lookahead.h"
 #include "image/linear_axis.h"
 #include "kernels/hog_gradient.h"
 #include "runtime/scratch.h"
@@ -37,8 +36,6 @@ class Strips {
   void SelectRows(int top, int rows);
   // The result holds until the next call.
   GradientStrip Sample(int strip);
-  // Sample fetches two thirds of what the next rows will read. Call this for the rest, after each strip's gradient.
-  void FetchAhead() { lookahead_.FetchPortion(); }
 
  private:
   struct Strip {
@@ -47,8 +44,7 @@ class Strips {
   };
 
   void PlanStrip(int first_column, int columns, StripColumns* plan) const;
-  RowPair SourceRows(int y) const;
-  void LookAhead(int top, int rows);
+  RowPair RowsBehind(int y) const;
 
   PaddedLevel level_;
   const Geometry& geometry_;
@@ -62,7 +58,7 @@ class Strips {
   std::array<float*, kMostRows> spare_rows_{};
   std::array<float*, kMostRows + 2> sampled_{};
   std::array<RowPair, kMostRows + 2> sources_{};
-  Lookahead<6 * kMostRows> lookahead_;
+  size_t ahead_ = 0;
   int rows_ = 0;
   int kept_rows_ = 0;
   int next_top_ = -1;

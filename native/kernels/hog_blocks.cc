@@ -8,6 +8,7 @@
 #define HWY_TARGET_INCLUDE "kernels/hog_blocks.cc"
 #include "hwy/foreach_target.h"
 #include "hwy/highway.h"
+#include "kernels/transpose-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace simdhog::HWY_NAMESPACE {
@@ -17,31 +18,6 @@ namespace hn = hwy::HWY_NAMESPACE;
 using Floats = hn::ScalableTag<float>;
 using Vector = hn::Vec<Floats>;
 constexpr size_t kLanes = hn::MaxLanes(Floats());
-
-// Transposes each 4x4 square of four vectors.
-template <class D>
-HWY_INLINE void TransposeSquares(D d, hn::Vec<D>* v) {
-  const hn::Repartition<uint64_t, D> pairs;
-  const auto low01 = hn::BitCast(pairs, hn::InterleaveLower(d, v[0], v[1]));
-  const auto high01 = hn::BitCast(pairs, hn::InterleaveUpper(d, v[0], v[1]));
-  const auto low23 = hn::BitCast(pairs, hn::InterleaveLower(d, v[2], v[3]));
-  const auto high23 = hn::BitCast(pairs, hn::InterleaveUpper(d, v[2], v[3]));
-  v[0] = hn::BitCast(d, hn::InterleaveLower(pairs, low01, low23));
-  v[1] = hn::BitCast(d, hn::InterleaveUpper(pairs, low01, low23));
-  v[2] = hn::BitCast(d, hn::InterleaveLower(pairs, high01, high23));
-  v[3] = hn::BitCast(d, hn::InterleaveUpper(pairs, high01, high23));
-}
-
-// Four floats from `at`, four from `at + gap`, and so on.
-template <class D>
-HWY_INLINE hn::Vec<D> LoadFours(D d, const float* at, size_t gap) {
-  if constexpr (hn::MaxLanes(D()) == 4) {
-    return hn::LoadU(d, at);
-  } else {
-    const hn::Half<D> half;
-    return hn::Combine(d, LoadFours(half, at + hn::MaxLanes(half) / 4 * gap, gap), LoadFours(half, at, gap));
-  }
-}
 
 // Lane i of columns[j] becomes at[i * step + j]. With 16 lanes and a step of 4, unzipping whole vectors is quicker.
 template <bool Unzip>
@@ -141,6 +117,7 @@ void SumAnyHalves(const BlockRun& run, const float* weights) {
 // For cells of 8, which fill two fours of lanes. Transposing within the fours is cheap, so the weights differ between
 // a cell's first and second four, and only the results are put in order. The left half's second cell has no weight in
 // the first four, nor the right half's first cell in the second: these two share a sum.
+// SumHalvesAbreast repeats this order of additions.
 template <class D>
 HWY_INLINE void SumHalvesOfEight(D d, const BlockRun& run, const float* weights) {
   constexpr size_t kFirstParts[] = {0, 2, 3};

@@ -34,25 +34,30 @@ struct Neighbours {
 };
 
 // Not a multiply-add: the rounding decides ties between channels.
-HWY_INLINE Gradient ChannelGradient(const Neighbours& rows, int at) {
+HWY_INLINE Gradient ChannelGradient(const Neighbours& rows, ptrdiff_t left, ptrdiff_t middle, ptrdiff_t right) {
   const Floats d;
-  const auto dx = hn::Sub(hn::LoadU(d, rows.level + at + 2), hn::Load(d, rows.level + at));
-  const auto dy = hn::Sub(hn::LoadU(d, rows.below + at + 1), hn::LoadU(d, rows.above + at + 1));
+  const auto dx = hn::Sub(hn::LoadU(d, rows.level + right), hn::Load(d, rows.level + left));
+  const auto dy = hn::Sub(hn::LoadU(d, rows.below + middle), hn::LoadU(d, rows.above + middle));
   return {dx, dy, hn::Add(hn::Mul(dx, dx), hn::Mul(dy, dy))};
+}
+
+// `next` where its square's bits exceed `bar`, otherwise `best`.
+HWY_INLINE Gradient Stronger(const Gradient& best, const Gradient& next, hn::Vec<Ints> bar) {
+  const auto wins = hn::RebindMask(Floats(), hn::Gt(hn::BitCast(Ints(), next.squared), bar));
+  return {hn::IfThenElse(wins, next.dx, best.dx), hn::IfThenElse(wins, next.dy, best.dy),
+          hn::Max(next.squared, best.squared)};
 }
 
 // Squares compare as integers do, so a handicap of 1 turns > into >=.
 template <bool Colour, bool MayReverse>
 HWY_INLINE Gradient StrongestGradient(const Neighbours& rows, int x, int reversed_from) {
   const Ints d;
-  Gradient best = ChannelGradient(rows, x);
+  Gradient best = ChannelGradient(rows, x, x + 1, x + 2);
   for (int channel = 1; Colour && channel < 3; ++channel) {
-    const Gradient next = ChannelGradient(rows, channel * kStripSamples + x);
+    const ptrdiff_t at = channel * kStripSamples + x;
     auto bar = hn::BitCast(d, best.squared);
     if (MayReverse) bar = hn::Add(bar, hn::VecFromMask(d, hn::Ge(hn::Iota(d, x), hn::Set(d, reversed_from))));
-    const auto wins = hn::RebindMask(Floats(), hn::Gt(hn::BitCast(d, next.squared), bar));
-    best = {hn::IfThenElse(wins, next.dx, best.dx), hn::IfThenElse(wins, next.dy, best.dy),
-            hn::Max(next.squared, best.squared)};
+    best = Stronger(best, ChannelGradient(rows, at, at + 1, at + 2), bar);
   }
   return best;
 }
@@ -157,10 +162,9 @@ class Voter {
   HWY_INLINE void Store(const Angle& angle, float* out) const {
     const Floats d;
     const hn::RebindToUnsigned<Floats> bits;
-    const auto unwrapped = angle.unwrapped;
     // As bits, a negative float is the larger.
-    const auto position =
-        hn::BitCast(d, hn::Min(hn::BitCast(bits, unwrapped), hn::BitCast(bits, hn::Add(unwrapped, all_bins_))));
+    const auto position = hn::BitCast(
+        d, hn::Min(hn::BitCast(bits, angle.unwrapped), hn::BitCast(bits, hn::Add(angle.unwrapped, all_bins_))));
     const auto zero = hn::Set(d, kLabelZero);
     const auto even_label = hn::Add(position, zero);
     const auto distance = hn::AbsDiff(position, hn::Sub(even_label, zero));
@@ -197,10 +201,47 @@ void CastVotesAs(const GradientStrip& shared, float* votes, const size_t* row_of
   voter.Drain();
 }
 
+template <bool Colour, bool Signed>
+void CastVotesAs(const AbreastStrip& shared, float* votes, const size_t* row_offsets) {
+  const AbreastStrip strip = shared;
+  const ImageView image = *strip.layout;
+  const ptrdiff_t pixel = image.channels * kLanes;
+  Voter<Signed> voter(strip.bins, votes + row_offsets[0]);
+  for (int x = strip.first_column; x < strip.first_column + strip.columns; ++x, votes += kLanes) {
+    // A tie goes to the channel that is tried first.
+    const bool backward = Colour && image.red_first != (x >= image.width / 4 * 4);
+    const ptrdiff_t next_channel = backward ? -kLanes : kLanes;
+    const ptrdiff_t first = x * pixel + (backward ? 2 * kLanes : 0);
+    // An edge column has its one neighbour on both sides.
+    const ptrdiff_t left = x == 0 ? pixel : -pixel;
+    const ptrdiff_t right = x == image.width - 1 ? -pixel : pixel;
+    for (int y = 0; y < strip.rows; ++y) {
+      const Neighbours rows{strip.samples[y], strip.samples[y + 1], strip.samples[y + 2]};
+      Gradient best = ChannelGradient(rows, first + left, first, first + right);
+      for (int channel = 1; Colour && channel < 3; ++channel) {
+        const ptrdiff_t at = first + channel * next_channel;
+        best = Stronger(best, ChannelGradient(rows, at + left, at, at + right), hn::BitCast(Ints(), best.squared));
+      }
+      voter.Push(best, votes + row_offsets[y]);
+    }
+  }
+  voter.Drain();
+}
+
+template <class Strip>
+HWY_INLINE void CastVotesFor(bool colour, const Strip& strip, float* votes, const size_t* row_offsets) {
+  if (colour && strip.signed_gradient) return CastVotesAs<true, true>(strip, votes, row_offsets);
+  if (colour) return CastVotesAs<true, false>(strip, votes, row_offsets);
+  if (strip.signed_gradient) return CastVotesAs<false, true>(strip, votes, row_offsets);
+  CastVotesAs<false, false>(strip, votes, row_offsets);
+}
+
 void CastVotes(const GradientStrip& strip, float* votes, const size_t* row_offsets) {
-  const auto cast = strip.colour ? (strip.signed_gradient ? CastVotesAs<true, true> : CastVotesAs<true, false>)
-                                 : (strip.signed_gradient ? CastVotesAs<false, true> : CastVotesAs<false, false>);
-  cast(strip, votes, row_offsets);
+  CastVotesFor(strip.colour, strip, votes, row_offsets);
+}
+
+void CastVotesAbreast(const AbreastStrip& strip, float* votes, const size_t* row_offsets) {
+  CastVotesFor(strip.layout->channels > 1, strip, votes, row_offsets);
 }
 
 // Here the caller sees which side of a bin's centre an angle falls on, so the steps round as OpenCV's do.
@@ -258,6 +299,10 @@ namespace simdhog {
 
 void CastVotes(Target target, const GradientStrip& strip, float* votes, const size_t* row_offsets) {
   SIMDHOG_KERNEL(target, CastVotes)(strip, votes, row_offsets);
+}
+
+void CastVotes(Target target, const AbreastStrip& strip, float* votes, const size_t* row_offsets) {
+  SIMDHOG_KERNEL(target, CastVotesAbreast)(strip, votes, row_offsets);
 }
 
 void ListVotes(Target target, const GradientStrip& strip, float* votes, uint8_t* bins, size_t pitch) {

@@ -28,6 +28,19 @@ struct GradientStrip {
 // Row y goes to `votes + row_offsets[y]`.
 void CastVotes(Target target, const GradientStrip& strip, float* votes, const size_t* row_offsets);
 
+// Images abreast: a sampled row has a vector for each byte of an image's row, and a lane is an image.
+struct AbreastStrip {
+  const float* const* samples;  // From the row above the first to the row below the last, and from column 0.
+  int rows;
+  int first_column;
+  int columns;
+  const ImageView* layout;  // Any one of the images.
+  bool signed_gradient;
+  int bins;
+};
+
+void CastVotes(Target target, const AbreastStrip& strip, float* votes, const size_t* row_offsets);
+
 // Two votes and two bins a pixel, lower bin first, in rows that are `pitch` values apart.
 void ListVotes(Target target, const GradientStrip& strip, float* votes, uint8_t* bins, size_t pitch);
 

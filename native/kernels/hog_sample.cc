@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <climits>
 #include <cstring>
-#include <type_traits>
 
 #include "kernels/simd.h"
-// After the set-up above.
-#include "hwy/cache_control.h"
+#include "runtime/prefetch.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/hog_sample.cc"
 #include "hwy/foreach_target.h"
 #include "hwy/highway.h"
+#include "kernels/gamma-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace simdhog::HWY_NAMESPACE {
@@ -116,42 +115,9 @@ HWY_INLINE IntVector ShuffleOrZero(hn::Vec<Bytes> bytes, IntVector shuffle) {
   return hn::BitCast(Ints(), hn::TableLookupBytesOr0(bytes, hn::BitCast(Bytes(), shuffle)));
 }
 
-// The divider is the bottleneck of three roots, so where it is exact, two go round it: an estimate and a Newton step.
-enum class Gamma { kOff, kRoots, kMostlyNewton };
-
-HWY_INLINE hn::Vec<Floats> NewtonRoot(hn::Vec<Floats> value) {
-  const Floats d;
-  const auto inverse = hn::ApproximateReciprocalSqrt(hn::Add(value, hn::Set(d, 1e-30F)));
-  const auto root = hn::Mul(value, inverse);
-  return hn::MulAdd(hn::NegMulAdd(root, root, value), hn::Mul(inverse, hn::Set(d, 0.5F)), root);
-}
-
-// The estimate's last bits are up to the CPU's maker, so every possible sample is tried.
-[[maybe_unused]] bool NewtonIsExact() {
-  const Floats d;
-  for (int first = 0; first < 256; first += kLanes) {
-    const auto values = hn::Iota(d, first);
-    if (!hn::AllTrue(d, hn::Eq(NewtonRoot(values), hn::Sqrt(values)))) return false;
-  }
-  return true;
-}
-
-// Calls `body` with the way of gamma correction as a compile-time constant.
-template <class Body>
-HWY_INLINE void WithGamma(bool gamma, const Body& body) {
-  if (!gamma) return body(std::integral_constant<Gamma, Gamma::kOff>());
-  if constexpr (kLanes == 16) {
-    static const bool newton_is_exact = NewtonIsExact();
-    if (newton_is_exact) return body(std::integral_constant<Gamma, Gamma::kMostlyNewton>());
-  }
-  body(std::integral_constant<Gamma, Gamma::kRoots>());
-}
-
-template <Gamma Way>
-HWY_INLINE hn::Vec<Floats> Correct(IntVector value, int turn) {
-  const auto sample = hn::ConvertTo(Floats(), value);
-  if (Way == Gamma::kOff) return sample;
-  return Way == Gamma::kMostlyNewton && turn % 3 != 1 ? NewtonRoot(sample) : hn::Sqrt(sample);
+// Whether `count` columns from `first` read further, by a cache line, than those before. Only such columns prefetch.
+HWY_INLINE bool ReachesNewLine(const StripColumns& columns, int first, int count) {
+  return first == 0 || columns.offsets[first + count - 1] / kCacheLine != columns.offsets[first - 1] / kCacheLine;
 }
 
 // Gives each lane's pixel, its channels in the low bytes, reading nothing outside the row.
@@ -173,26 +139,22 @@ HWY_INLINE IntVector GatherPixels(const SamplePiece* piece, const SamplePiece* e
 }
 
 template <int Planes, Gamma Way>
-void CopyPlanes(const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count,
-                float* const* out) {
+void CopyPlanes(const StripColumns& columns, const ImageView& image, SourceRows rows, float* const* out) {
   const Ints d;
   const size_t row_bytes = image.RowBytes();
   const int blue = Planes == 3 && image.red_first ? 2 : 0;
   uint8_t short_row[kPieceBytes] = {};
-  // Even a small crop is seldom in cache, so the next call's rows are asked for now.
-  const int rows_ahead = std::min(row_count, image.height - 1);
-  const size_t ahead = rows_ahead * image.stride;
-  const uint8_t* last_prefetching = image.Row(image.height - 1 - rows_ahead);
   for (int vector = 0; vector * kLanes < columns.count; ++vector) {
     const SamplePiece* first = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector]);
     const SamplePiece* end = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector + 1]);
     const auto shuffle = kNoShuffle ? hn::Zero(d) : hn::LoadU(d, first->shuffle);
     const int offset = kNoShuffle ? 0 : first->offset;
     const int32_t* at = columns.offsets + vector * kLanes;
-    for (int y = 0; y < row_count; ++y) {
-      const uint8_t* row = rows[y].top;
+    const bool fetches = ReachesNewLine(columns, vector * kLanes, kLanes);
+    for (int y = 0; y < rows.count; ++y) {
+      const uint8_t* row = rows.pairs[y].top;
       float* samples = out[y] + vector * kLanes;
-      if (row <= last_prefetching) hwy::Prefetch(row + ahead + offset);
+      if (fetches) PrefetchToL2(row + *at, rows.ahead + kCacheLine - 1);
       if (!kWideShuffle && row_bytes < kPieceBytes) row = static_cast<uint8_t*>(std::memcpy(short_row, row, row_bytes));
       const auto pixels = kNoShuffle ? hn::Zero(d) : GatherPixels(first, end, shuffle, offset, row, row_bytes);
       for (int channel = 0; channel < Planes; ++channel) {
@@ -207,10 +169,9 @@ void CopyPlanes(const StripColumns& columns, const ImageView& image, const RowPa
   }
 }
 
-void CopyRows(const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count, bool gamma,
-              float* const* out) {
-  WithGamma(gamma, [&](auto way) HWY_ATTR {
-    (image.channels == 1 ? CopyPlanes<1, way> : CopyPlanes<3, way>)(columns, image, rows, row_count, out);
+void CopyRows(const StripColumns& columns, const ImageView& image, SourceRows rows, bool gamma, float* const* out) {
+  WithGamma<kLanes == 16>(gamma, [&](auto way) HWY_ATTR {
+    (image.channels == 1 ? CopyPlanes<1, way> : CopyPlanes<3, way>)(columns, image, rows, out);
   });
 }
 
@@ -247,8 +208,8 @@ HWY_INLINE IntVector Interpolate(IntVector taps, uint32_t row_weights, IntVector
 
 // Runs down one vector of columns, or two that share their load, so that their tables stay in registers.
 template <int Planes, Gamma Way, int Vectors, bool OnePiece>
-HWY_NOINLINE void ResizeVectors(const StripColumns& columns, int vector, size_t plane_bytes, const RowPair* rows,
-                                int row_count, float* const* out) {
+HWY_NOINLINE void ResizeVectors(const StripColumns& columns, int vector, size_t plane_bytes, SourceRows rows,
+                                float* const* out) {
   const Ints d;
   const int x = vector * kLanes;
   const SamplePiece* first = columns.pieces + (kNoShuffle ? 0 : columns.first_piece[vector]);
@@ -259,9 +220,15 @@ HWY_NOINLINE void ResizeVectors(const StripColumns& columns, int vector, size_t 
     shuffles[part] = kNoShuffle ? hn::Zero(d) : hn::LoadU(d, first[part].shuffle);
   }
   const int first_offset = kNoShuffle ? 0 : first->offset;
-  for (int y = 0; y < row_count; ++y) {
-    const RowPair row = rows[y];
+  const bool fetches = ReachesNewLine(columns, x, Vectors * kLanes);
+  for (int y = 0; y < rows.count; ++y) {
+    const RowPair row = rows.pairs[y];
     float* samples = out[y] + x;
+    for (int plane = 0; fetches && plane < Planes; ++plane) {
+      const size_t ahead = rows.ahead + plane * plane_bytes + columns.offsets[x] + kCacheLine - 1;
+      PrefetchToL2(row.top, ahead);
+      PrefetchToL2(row.bottom, ahead);
+    }
     IntVector taps[Vectors][Planes];
     for (int plane = 0; plane < Planes; ++plane) {
       const size_t at = plane * plane_bytes + first_offset;
@@ -291,30 +258,28 @@ HWY_NOINLINE void ResizeVectors(const StripColumns& columns, int vector, size_t 
 }
 
 template <int Planes, Gamma Way>
-void ResizePlanes(const StripColumns& columns, size_t plane_bytes, const RowPair* rows, int row_count,
-                  float* const* out) {
+void ResizePlanes(const StripColumns& columns, size_t plane_bytes, SourceRows rows, float* const* out) {
   const int vectors = (columns.count + kLanes - 1) / kLanes;
   const auto pieces_of = [&](int vector) { return columns.first_piece[vector + 1] - columns.first_piece[vector]; };
   for (int vector = 0; vector < vectors; ++vector) {
     if (!kNoShuffle && pieces_of(vector) > 1) {
-      ResizeVectors<Planes, Way, 1, false>(columns, vector, plane_bytes, rows, row_count, out);
+      ResizeVectors<Planes, Way, 1, false>(columns, vector, plane_bytes, rows, out);
       continue;
     }
     if constexpr (kWideShuffle) {
       const SamplePiece* piece = columns.pieces + columns.first_piece[vector];
       if (vector + 1 < vectors && pieces_of(vector + 1) == 1 && piece[0].offset == piece[1].offset) {
-        ResizeVectors<Planes, Way, 2, true>(columns, vector++, plane_bytes, rows, row_count, out);
+        ResizeVectors<Planes, Way, 2, true>(columns, vector++, plane_bytes, rows, out);
         continue;
       }
     }
-    ResizeVectors<Planes, Way, 1, true>(columns, vector, plane_bytes, rows, row_count, out);
+    ResizeVectors<Planes, Way, 1, true>(columns, vector, plane_bytes, rows, out);
   }
 }
 
-void ResizeRows(const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count, bool gamma,
-                float* const* out) {
-  WithGamma(gamma, [&](auto way) HWY_ATTR {
-    (image.channels == 1 ? ResizePlanes<1, way> : ResizePlanes<3, way>)(columns, image.width, rows, row_count, out);
+void ResizeRows(const StripColumns& columns, const ImageView& image, SourceRows rows, bool gamma, float* const* out) {
+  WithGamma<kLanes == 16>(gamma, [&](auto way) HWY_ATTR {
+    (image.channels == 1 ? ResizePlanes<1, way> : ResizePlanes<3, way>)(columns, image.width, rows, out);
   });
 }
 
@@ -333,14 +298,14 @@ void PlanColumns(Target target, const ImageView* unresized, StripColumns* column
   SIMDHOG_KERNEL(target, PlanColumns)(unresized, columns);
 }
 
-void CopyRows(Target target, const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count,
-              bool gamma, float* const* out) {
-  SIMDHOG_KERNEL(target, CopyRows)(columns, image, rows, row_count, gamma, out);
+void CopyRows(Target target, const StripColumns& columns, const ImageView& image, SourceRows rows, bool gamma,
+              float* const* out) {
+  SIMDHOG_KERNEL(target, CopyRows)(columns, image, rows, gamma, out);
 }
 
-void ResizeRows(Target target, const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count,
-                bool gamma, float* const* out) {
-  SIMDHOG_KERNEL(target, ResizeRows)(columns, image, rows, row_count, gamma, out);
+void ResizeRows(Target target, const StripColumns& columns, const ImageView& image, SourceRows rows, bool gamma,
+                float* const* out) {
+  SIMDHOG_KERNEL(target, ResizeRows)(columns, image, rows, gamma, out);
 }
 
 }  // namespace simdhog

@@ -37,15 +37,22 @@ struct RowPair {
   uint32_t weights;
 };
 
+// A strip reads too many rows at once for the CPU to foresee them, so each call fetches the next one's.
+struct SourceRows {
+  const RowPair* pairs;
+  int count;
+  size_t ahead;  // Bytes from these rows to the next call's.
+};
+
 // Writes each of the rows as planes of `image.width` bytes, blue first, each byte less 128.
 void SplitIntoPlanes(Target target, const ImageView& image, int first_row, int end_row, uint8_t* planes);
 
 // `unresized` is the image that CopyRows will read, or null for ResizeRows.
 void PlanColumns(Target target, const ImageView* unresized, StripColumns* columns);
 
-void CopyRows(Target target, const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count,
-              bool gamma, float* const* out);
-void ResizeRows(Target target, const StripColumns& columns, const ImageView& image, const RowPair* rows, int row_count,
-                bool gamma, float* const* out);
+void CopyRows(Target target, const StripColumns& columns, const ImageView& image, SourceRows rows, bool gamma,
+              float* const* out);
+void ResizeRows(Target target, const StripColumns& columns, const ImageView& image, SourceRows rows, bool gamma,
+                float* const* out);
 
 }  // namespace simdhog

@@ -22,6 +22,17 @@ constexpr bool kHasMasks = HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3;
 // Slots summed at a time: as many as the registers hold.
 constexpr int kMostSlots = kHasMasks || HWY_ARCH_ARM_A64 ? 5 : 3;
 
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+// Left to itself, GCC copies a sum before each masked addition, which costs a third more instructions.
+HWY_INLINE void AddWhere(hn::Mask<Floats> mask, Vector value, Vector* sum) {
+#if HWY_COMPILER_GCC_ACTUAL
+  asm("vaddps %1, %0, %0%{%2%}" : "+v"(sum->raw) : "v"(value.raw), "Yk"(mask.raw));
+#else
+  *sum = hn::MaskedAddOr(*sum, mask, *sum, value);
+#endif
+}
+#endif
+
 // `Count` slots of one parity, from `first`. No scatter: every slot looks at every vote and adds those with its label.
 template <int Count>
 struct Slots {
@@ -46,8 +57,8 @@ struct Slots {
       const auto mine = hn::RebindMask(d, hn::Eq(label, labels[slot]));
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
       // Plain additions beside the multiply-add, since some CPUs have separate units for them.
-      a[slot] = hn::MaskedAddOr(a[slot], mine, a[slot], hn::Mul(vote, hn::Set(d, weight_a)));
-      b[slot] = hn::MaskedAddOr(b[slot], mine, b[slot], hn::Mul(vote, hn::Set(d, weight_b)));
+      AddWhere(mine, hn::Mul(vote, hn::Set(d, weight_a)), &a[slot]);
+      AddWhere(mine, hn::Mul(vote, hn::Set(d, weight_b)), &b[slot]);
       if (HasThird) c[slot].raw = _mm512_mask3_fmadd_ps(vote.raw, hn::Set(d, weight_c).raw, c[slot].raw, mine.raw);
 #else
       const auto own = hn::IfThenElseZero(mine, vote);

@@ -1,8 +1,12 @@
 #include <doctest/doctest.h>
 
+#include <cstring>
+#include <deque>
 #include <numeric>
 
 #include "engine_support.h"
+#include "hog/describe_abreast.h"
+#include "kernels/lanes.h"
 #include "naive_hog.h"
 
 namespace simdhog::testing {
@@ -132,6 +136,43 @@ TEST_CASE("a batch gives each image's naive descriptor") {
     Run(DescribeBatch(CompileModel(geometry, {}), views, Writable(values)));
     CHECK(WorstError(values.data(), expected) < kValueTolerance);
   });
+}
+
+TEST_CASE("images abreast have the bits that each has alone") {
+  for (unsigned seed = 0; seed < 60; ++seed) {
+    CAPTURE(seed);
+    Dice dice(seed);
+    Geometry geometry = RandomGeometry(dice);
+    for (int Size::*side : {&Size::width, &Size::height}) {
+      const int cell = geometry.cell.*side = geometry.block_stride.*side = dice.Among({1, 2, 3, 4, 5, 7, 8, 8, 8, 16});
+      geometry.block.*side = 2 * cell;
+      geometry.window.*side = cell * dice.Between(2, 5);
+    }
+    geometry.bins = std::min(geometry.bins, 18);
+    const ModelPointer model = CompileModel(geometry, {});
+    // Runs of one format: a full vector or more, then whatever the dice give.
+    std::deque<Picture> pictures;
+    std::vector<ImageView> views;
+    for (const int run : {dice.Between(16, 20), dice.Between(1, 15), dice.Between(13, 16)}) {
+      const int channels = dice.Among({1, 3, 4});
+      const bool red_first = dice.Flip();
+      for (int index = 0; index < run; ++index) {
+        views.push_back(pictures.emplace_back(dice, geometry.window, channels).view);
+        views.back().red_first = red_first;
+      }
+    }
+    const size_t length = geometry.DescriptorLength();
+    OnEachTarget([&](Target target) {
+      std::vector<float> alone(views.size() * length);
+      for (size_t index = 0; index < views.size(); ++index) {
+        Run(DescribeGrid(model, views[index], {geometry.window, {}, geometry.cell}, {&alone[index * length], length}));
+      }
+      std::vector<float> together(alone.size(), -1);
+      Run(DescribeBatch(model, views, Writable(together)));
+      CHECK(std::memcmp(together.data(), alone.data(), alone.size() * sizeof(float)) == 0);
+      CHECK(DescribeAbreast(*model, target, Readable(views), together.data()) == FloatLanes(target));
+    });
+  }
 }
 
 TEST_CASE("the gradient field holds the naive votes") {

@@ -4,6 +4,7 @@
 
 #include <climits>
 #include <cstdlib>
+#include <deque>
 
 #include "../engine_support.h"
 #include "../naive_hog.h"
@@ -97,6 +98,36 @@ void FuzzEngine(Input& input, const ImageView& image) {
   Expect(std::isfinite(score[0]));
 }
 
+void FuzzBatch(Input& input, const ImageView& image) {
+  Geometry geometry = ReadGeometry(input);
+  CompileModel(geometry, {});
+  // Mostly the blocks that let images go abreast.
+  if (input.Between(0, 3) > 0 && std::max(geometry.cell.width, geometry.cell.height) <= 20) {
+    geometry.block_stride = geometry.cell;
+    geometry.block = {2 * geometry.cell.width, 2 * geometry.cell.height};
+    geometry.window = {input.Between(2, 9) * geometry.cell.width, input.Between(2, 5) * geometry.cell.height};
+  }
+  const ModelPointer model = CompileModel(geometry, {});
+  const size_t count = input.Between(1, 40);
+  const size_t length = geometry.DescriptorLength();
+  const double pixels = static_cast<double>(geometry.window.width) * geometry.window.height;
+  if (count * (length + pixels * (geometry.bins + 20.0)) > kMostWork) return;
+
+  Dice dice(input.Between(0, 255));
+  std::deque<Picture> pictures;
+  std::vector<ImageView> views;
+  while (views.size() < count) {
+    views.push_back(pictures.emplace_back(dice, geometry.window, dice.Between(0, 30) > 0 ? image.channels : 3).view);
+    views.back().red_first = image.red_first;
+  }
+  std::vector<float> together(count * length, -9);
+  Run(DescribeBatch(model, views, Writable(together)));
+  const size_t index = input.ConsumeIntegral<uint8_t>() % count;
+  std::vector<float> alone(length);
+  Run(DescribeGrid(model, views[index], {geometry.window, {}, geometry.cell}, Writable(alone)));
+  Expect(std::equal(alone.begin(), alone.end(), &together[index * length]));
+}
+
 void FuzzGradient(Input& input, const ImageView& image) {
   const Geometry geometry = ReadGeometry(input);
   const Size before{input.Between(0, 40), input.Between(0, 20)};
@@ -129,8 +160,8 @@ void Fuzz(Input& input) {
   Dice dice(input.Between(0, 255));
   const int width = input.ConsumeBool() ? input.Between(1, 80) : input.Between(1, 700);
   const Picture picture(dice, {width, input.Between(1, 70)}, input.PickValueInArray({1, 3, 4}));
-  input.PickValueInArray({FuzzEngine, FuzzEngine, FuzzEngine, FuzzEngine, FuzzGradient, FuzzImages})(input,
-                                                                                                     picture.view);
+  const auto fuzz = input.PickValueInArray({FuzzEngine, FuzzEngine, FuzzEngine, FuzzBatch, FuzzGradient, FuzzImages});
+  fuzz(input, picture.view);
 }
 
 }  // namespace
