@@ -24,7 +24,7 @@ Napi::Value IntegrateImage(Call& call) {
     tables.push_back(
         {static_cast<TableShape>(table.Int("shape")), table.Bool("squared"), TableOutput(call, table["out"])});
   }
-  return call.Run(Integrate(call.ImageOfAnyType(call["image"]), std::move(tables)));
+  return call.Run(Integrate(call.ImageOfAnyType(call["image"]), tables));
 }
 
 Napi::Value IntegrateGradient(Call& call) {

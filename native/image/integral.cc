@@ -23,9 +23,18 @@ void AddRowInOrder(const Sum* values, size_t count, const Sum* above, Sum* out) 
   }
 }
 
-// Tables beyond this will not stay in cache. Their rows are made in scratch memory and streamed out, so that the table
-// is written without first being read.
-constexpr size_t kMostCachedBytes = size_t{16} << 20;
+// A call's tables stay in cache while they fit. The others have their rows made in scratch memory and streamed out, so
+// that they are written without first being read, and evict nothing.
+std::vector<bool> ChooseStreamed(const std::vector<SumTable>& tables) {
+  size_t cache_left = size_t{32} << 20;
+  std::vector<bool> streamed;
+  for (const SumTable& table : tables) {
+    const size_t bytes = std::visit([](auto out) { return out.size * sizeof(*out.data); }, table.out);
+    streamed.push_back(bytes > cache_left);
+    if (!streamed.back()) cache_left -= bytes;
+  }
+  return streamed;
+}
 
 template <typename Sum>
 class TableFiller {
@@ -142,27 +151,24 @@ double VoteRounder(Size size) {
 
 }  // namespace
 
-std::unique_ptr<Job> Integrate(const ImageView& image, std::vector<SumTable> tables) {
+std::unique_ptr<Job> Integrate(const ImageView& image, const std::vector<SumTable>& tables) {
   const bool is_float = image.type == SampleType::kFloat32 || image.type == SampleType::kFloat64;
-  size_t bytes = 0;
   for (const SumTable& table : tables) {
     const size_t length = std::visit([](auto out) { return out.size; }, table.out);
-    bytes += std::visit([](auto out) { return out.size * sizeof(*out.data); }, table.out);
     Require(length == TableLength(image, table.shape), "the output has the wrong length");
     Require(!table.squared || table.shape != TableShape::kTilted, "there is no tilted table of squares");
     Require(!is_float || !std::holds_alternative<Span<int32_t>>(table.out), "a float image needs a float table");
   }
-  const auto fill = [image, bytes, target = ActiveTarget()](const SumTable& table, auto out) {
+  const auto fill = [image, target = ActiveTarget()](const SumTable& table, bool streamed, auto out) {
     using Element = std::remove_pointer_t<decltype(out.data)>;
     using Sum = std::conditional_t<std::is_integral_v<Element>, uint32_t, Element>;
-    TableFiller<Sum>(target, image, table.squared, bytes > kMostCachedBytes)
-        .Fill(table.shape, reinterpret_cast<Sum*>(out.data));
+    TableFiller<Sum>(target, image, table.squared, streamed).Fill(table.shape, reinterpret_cast<Sum*>(out.data));
   };
   // Waking another thread takes longer than a small table does.
   const size_t tasks = image.RowBytes() * image.height < (size_t{1} << 17) ? 1 : tables.size();
-  return MakeJob(tasks, [fill, tasks, tables = std::move(tables)](size_t task) {
+  return MakeJob(tasks, [fill, tasks, streamed = ChooseStreamed(tables), tables](size_t task) {
     for (size_t i = task; i < tables.size(); i += tasks) {
-      std::visit([&](auto out) { fill(tables[i], out); }, tables[i].out);
+      std::visit([&](auto out) { fill(tables[i], streamed[i], out); }, tables[i].out);
     }
   });
 }

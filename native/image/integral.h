@@ -28,7 +28,7 @@ struct SumTable {
 };
 
 // Fills every element of each table, a table to a task.
-std::unique_ptr<Job> Integrate(const ImageView& image, std::vector<SumTable> tables);
+std::unique_ptr<Job> Integrate(const ImageView& image, const std::vector<SumTable>& tables);
 
 // The upright table of a gradient's votes, with a channel for each bin. `votes` and `bins` have two values a pixel.
 // Votes are rounded just enough to make every sum exact, so that a difference of entries has no cancellation error.

@@ -46,14 +46,17 @@ onEachTarget(() => {
   });
 
   test.each([
-    [1, 1001, 1200, 'int32'],
-    [3, 333, 1200, 'float32'],
-    [4, 5, 40_000, 'float64'],
+    [1, 1001, 8400, 'int32'],
+    [3, 333, 4400, 'float32'],
+    [4, 20, 50_000, 'float64'],
   ])('tables too large for the cache begin as small ones do: %i channels, %ix%i', (channels, width, height, depth) => {
-    const data = Uint8Array.from({ length: width * height * channels }, (_, index) => (index * index) % 251);
+    const data = Buffer.alloc(
+      width * height * channels,
+      Uint8Array.from({ length: 251 }, (_, index) => index * index),
+    );
     const image = { data, width, height, channels };
     const whole = integral3(image, { depth });
-    const top = integral3(crop(image, [0, 0, width, height / 4]), { depth });
+    const top = integral3(crop(image, [0, 0, width, height / 8]), { depth });
     for (const [index, table] of top.entries()) {
       expect(largestDifference(whole[index].data.subarray(0, table.data.length), table.data)).toBe(0);
     }
