@@ -16,6 +16,21 @@ function expectTable(ours, { data, ...shape }, what) {
   expect(largestDifference(ours.data, data), what).toBe(0);
 }
 
+function plainTable({ data, width, height, channels }, kind, squared) {
+  const [count, step] = [width * channels, (width + 1) * channels];
+  const table = new kind(step * (height + 1));
+  const running = new kind(step);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < count; x++) {
+      const value = data[y * count + x];
+      const at = x + channels;
+      running[at] = running[x] + (squared ? value * value : value);
+      table[(y + 1) * step + at] = table[y * step + at] + running[at];
+    }
+  }
+  return table;
+}
+
 onEachTarget(() => {
   test('all three tables equal cv2 for every sample type, channel count and depth', () => {
     for (const { image, depth, sqdepth, tables } of cases) {
@@ -47,19 +62,21 @@ onEachTarget(() => {
 
   test.each([
     [1, 1001, 8400, 'int32'],
-    [3, 333, 4400, 'float32'],
+    [3, 333, 8400, 'float32'],
     [4, 20, 50_000, 'float64'],
-  ])('tables too large for the cache begin as small ones do: %i channels, %ix%i', (channels, width, height, depth) => {
+  ])('tables too large for the cache are right in every row: %i channels, %ix%i', (channels, width, height, depth) => {
     const data = Buffer.alloc(
       width * height * channels,
       Uint8Array.from({ length: 251 }, (_, index) => index * index),
     );
     const image = { data, width, height, channels };
     const whole = integral3(image, { depth });
-    const top = integral3(crop(image, [0, 0, width, height / 8]), { depth });
+    const top = integral3(crop(image, [0, 0, width, height / 5]), { depth });
     for (const [index, table] of top.entries()) {
       expect(largestDifference(whole[index].data.subarray(0, table.data.length), table.data)).toBe(0);
     }
+    expect(largestDifference(whole[0].data, plainTable(image, whole[0].data.constructor, false))).toBe(0);
+    expect(largestDifference(whole[1].data, plainTable(image, Float64Array, true))).toBe(0);
     expect(largestDifference(whole[0].data, integral(image, { depth }).data)).toBe(0);
     expect(largestDifference(whole[1].data, sqrIntegral(image).data)).toBe(0);
   });
