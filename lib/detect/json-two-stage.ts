@@ -43,7 +43,7 @@ export function lowestVersionOf({
 function fieldsOfFirstStage(stage: FirstStage): Fields {
   if (stage instanceof Scanner) {
     const { objectSize, anchorSide, boxCoding, layers } = stage.network;
-    return { scanner: { objectSize, anchorSide, boxCoding, layers: layers.map(fieldsOfLayer) } };
+    return { scanner: { objectSize, anchorSide, boxCoding, layers: layers.map((own) => fieldsOfLayer(own, true)) } };
   }
   const { model, objectBoxes, widening } = stage as FilterStage;
   return {
@@ -76,7 +76,12 @@ export function fieldsOfTwoStage(model: TwoStageModel, version: TwoStageVersion,
     ...stated({ scoring: model.scoring, widening }),
     filters,
     scanner,
-    refiner: { patchSize, objectSize, ...stated({ boxCoding }), layers: layers.map(fieldsOfLayer) },
+    refiner: {
+      patchSize,
+      objectSize,
+      ...stated({ boxCoding }),
+      layers: layers.map((layer) => fieldsOfLayer(layer, version === 3)),
+    },
   };
 }
 

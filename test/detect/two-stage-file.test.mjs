@@ -64,6 +64,9 @@ test.each([
   ['scanner.layers.1.padding', 0, /padded to keep the size/],
   ['scanner.layers.4.shortcut', 7, /shortcut must come from an earlier layer/],
   ['scanner.layers.4.shortcutScales', undefined, /shortcutScales must be/],
+  ['scanner.layers.0.weights', 'AAE*', /weights must be base64/],
+  ['scanner.layers.0.weights', 'AAEC', /weights must match/],
+  ['scanner.layers.0.weights', 'AAE/', /weights must be base64/],
   ['refiner.boxCoding.sizeUnit', 9, /box coding's units/],
   ['scoring', undefined, /scoring must be an object/],
   ['scoring.priorShare', 2, /scoring.priorShare must be/],
@@ -82,6 +85,18 @@ test.each([
 ])('version 3 obeys its own %s', (path, value) => {
   const find = (content) => load(content).detect(image, { threshold: 0 });
   expect(find(changed(path, value, version3))).not.toEqual(find(textOf('scanner-v3')));
+});
+
+test('version 3 has weights as signed bytes in base64, and reads a list alike', () => {
+  const list = [...new Int8Array(Buffer.from(version3.scanner.layers[0].weights, 'base64url'))];
+  expect(Math.min(...list)).toBeLessThan(0);
+  expect(String(load(changed('scanner.layers.0.weights', list, version3)).serialize())).toBe(textOf('scanner-v3'));
+});
+
+test('weights in base64 count as weights, not as text', () => {
+  const withBytes = (count) => () => load(changed('scanner.layers.0.weights', 'AAAA'.repeat(count / 3), version3));
+  expect(withBytes(3e6)).toThrow(refusal(/weights must match/));
+  expect(withBytes(9e6)).toThrow(refusal(/weights in scanner.layers must be at most 2\^23/));
 });
 
 function* pathsOf(value, path = []) {

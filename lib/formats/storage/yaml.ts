@@ -14,7 +14,25 @@ const DOUBLE_QUOTED = verbatim(String.raw`"(?!\$base64\$)(?:[^"\\\r\n]|\\.){0,10
 
 const NO_BREAK_SPACE: Rule = { opening: '\u00a0', rewrite: (_file, { end }) => ({ end, text: ' ' }) };
 
-const JSON_RULES: Rule[] = [DOUBLE_QUOTED, NO_BREAK_SPACE, lineComment('//'), blockComment(String.raw`/\*`, '*/')];
+/** A network's weights, in this package's own files. */
+const BASE64_WEIGHTS: Rule = {
+  opening: String.raw`"weights"\s{0,200}:\s{0,200}"`,
+  rewrite({ text }, { start, end }) {
+    const other = /[^\w-]|$/g;
+    other.lastIndex = end;
+    const closing = other.exec(text)?.index ?? end;
+    const opening = text.slice(start, end);
+    return text[closing] === '"' ? { end: closing + 1, text: `${opening}"` } : { end: closing, text: opening };
+  },
+};
+
+const JSON_RULES: Rule[] = [
+  BASE64_WEIGHTS,
+  DOUBLE_QUOTED,
+  NO_BREAK_SPACE,
+  lineComment('//'),
+  blockComment(String.raw`/\*`, '*/'),
+];
 
 const YAML_RULES: Rule[] = [
   DOUBLE_QUOTED,
