@@ -10,7 +10,8 @@ const { FORMATS = 'jpeg,png,webp,gif,tiff,avif,heic,bmp,pnm', MODEL } = process.
 const limits = { maxPixels: Number(MAX_PIXELS), formats: FORMATS.split(',') };
 const requestTimeout = Number(REQUEST_TIMEOUT_MS);
 
-const detector = MODEL === 'pedestrians' ? Detector.pedestrians() : MODEL ? Detector.load(MODEL) : Detector.people();
+const isShipped = MODEL === 'pedestrians' || MODEL === 'faces';
+const detector = isShipped ? Detector[MODEL]() : MODEL ? Detector.load(MODEL) : Detector.people();
 
 // A mistake in these settings must stop the service here, and not be answered as a client's.
 await detector.detectFile(Buffer.alloc(0), limits).catch((error) => {

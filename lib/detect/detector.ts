@@ -69,7 +69,7 @@ export class Detector {
   readonly #parts: Readonly<DetectorParts>;
 
   /**
-   * The package's own two-stage model of upright people: faster and more accurate than `people`.
+   * The package's own two-stage model of people, from 64 pixels tall: faster and more accurate than `people`.
    *
    * @example
    * const people = await Detector.pedestrians().detectAsync(image);

@@ -11,7 +11,6 @@ const { judgePhotos } = internal('eval/score');
 
 const SCORING = { ...FILTER_SCORING, usualVotes: 0, densityPower: 0.1, priorShare: 0.5, candidateBoxShare: 0.4 };
 const LEAST_SCORE = 0.1;
-const WIDTH_OUTPUT = 2;
 
 const logitOf = (score) => Math.log(score / (1 - score));
 
@@ -20,7 +19,7 @@ export function detectorOf(recipe, { firstStage, refiner, scoring, candidates })
     labels: [recipe.label],
     firstStage,
     refiner,
-    candidates: { ...CANDIDATES, ...candidates },
+    candidates: { ...CANDIDATES, ...recipe.candidates, ...candidates },
     scoring: { ...SCORING, ...recipe.scoring, ...scoring },
     ...recipe.suppression,
   });
@@ -56,25 +55,17 @@ async function lineOf(detector, photos) {
   return plattLine(matches.map(({ box, found }) => ({ logit: logitOf(box.score), isRight: found ? 1 : 0 })));
 }
 
-/** The same network, with a line applied to one of its outputs. */
-function withLine(network, output, { slope = 1, offset }) {
+/** The same network, with a line applied to its logit. */
+function withLine(network, { slope, offset }) {
   const last = network.layers.at(-1);
-  const scales = last.scales.map((scale, at) => (at === output ? slope * scale : scale));
-  const biases = last.biases.map((bias, at) => (at === output ? slope * bias + offset : bias));
+  const scales = last.scales.map((scale, at) => (at === BOX_OFFSETS ? slope * scale : scale));
+  const biases = last.biases.map((bias, at) => (at === BOX_OFFSETS ? slope * bias + offset : bias));
   return { ...network, layers: network.layers.with(-1, { ...last, scales, biases }) };
 }
 
-/** Both networks, each changed by a function of its own. */
-const changed = ({ firstStage, refiner }, ofScanner, ofRefiner = ofScanner) => ({
-  firstStage: new Scanner(ofScanner(firstStage.network), firstStage.scale),
-  refiner: new Refiner(ofRefiner(refiner.network)),
-});
-
 /** Both the refiner alone, which follows objects from frame to frame, and the whole model are scaled on `photos`. */
-export async function calibrated(recipe, fitted, photos) {
-  const networks = changed(fitted, (network) =>
-    withLine(network, WIDTH_OUTPUT, { offset: Math.log(recipe.boxWidth ?? 1) / network.boxCoding.sizeUnit }),
-  );
+export async function calibrated(recipe, networks, photos) {
+  const { firstStage, refiner } = networks;
   const lineWith = (scoring) => lineOf(detectorOf(recipe, { ...networks, scoring }), photos);
   const [both, alone] = [await lineWith({}), await lineWith({ priorShare: 0 })];
   // The scanner's line and share that leave the refiner's part in `both` as it was.
@@ -86,7 +77,8 @@ export async function calibrated(recipe, fitted, photos) {
   };
   const moved = (logit) => Number((line.slope * logit + line.offset).toFixed(2));
   return detectorOf(recipe, {
-    ...changed(networks, ...[line, alone].map((own) => (network) => withLine(network, BOX_OFFSETS, own))),
+    firstStage: new Scanner(withLine(firstStage.network, line), firstStage.scale),
+    refiner: new Refiner(withLine(refiner.network, alone)),
     scoring: { priorShare: Number(priorShare.toFixed(3)) },
     candidates: { threshold: moved(CANDIDATES.threshold), strong: moved(CANDIDATES.strong) },
   });

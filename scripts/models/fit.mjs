@@ -11,10 +11,8 @@ const { OCTAVE, ScannerTrainer } = internal('train/photos/scanner-trainer');
 const REPORT_SECONDS = 60;
 /** A long training gains from steadier steps than a user's short one. */
 const SCANNER_RECIPE = { batchSize: 32, weightDecay: 0.03 };
-const REFINER = {
-  rounds: 4,
-  recipe: { batchSize: 96, firstLogit: -2, muon: true, peakRate: 0.003, weightDecay: 0.04, runWords: 1 },
-};
+const REFINER_RECIPE = { firstLogit: -2, muon: true, peakRate: 0.003, weightDecay: 0.04, runWords: 1 };
+const REFINER_ROUNDS = 4;
 export const CANDIDATES = {
   ...SCANNER_CANDIDATES.thinning,
   least: 32,
@@ -32,11 +30,9 @@ function onProgress({ stage, done, total }) {
 }
 export const SETTINGS = { seed: 0, mirror: true, effort: 1, onProgress };
 
-const readState = (file) => (existsSync(file) ? deserialize(readFileSync(file)) : undefined);
-
-function checkpointIn(file, start) {
+function checkpointIn(file) {
   return {
-    state: readState(file) ?? start,
+    state: existsSync(file) ? deserialize(readFileSync(file)) : undefined,
     save(state) {
       writeFileSync(`${file}.new`, serialize(state));
       renameSync(`${file}.new`, file);
@@ -44,34 +40,33 @@ function checkpointIn(file, start) {
   };
 }
 
-/**
- * Each of the recipe's phases starts from the weights of the last, with a new rise and fall of the learning rate.
- * @param fileOf Gives a checkpoint's path from its name.
- */
-export async function fitScanner(data, effort, fileOf) {
-  const { scanner, heights } = data.recipe;
-  let [fitted, start] = [];
-  for (const [seed, { crops, peakRate, weightOf }] of scanner.phases.entries()) {
-    const file = fileOf(`scanner${seed}`);
-    const plan = {
-      shape: scanner.shape,
-      crops: effort * crops,
-      firstScale: scaleFor(heights.learned, data.recipe),
-      firstLevelReach: 1,
-      recipe: { ...SCANNER_RECIPE, peakRate },
-      checkpoint: checkpointIn(file, start),
-    };
-    fitted = await new ScannerTrainer(data.workingSets(weightOf), plan, { ...SETTINGS, seed }).run();
-    start = { ...readState(file), learned: 0 };
-  }
-  return fitted;
+/** @param fileOf Gives a checkpoint's path from its name. */
+export function fitScanner({ recipe, sets }, effort, fileOf) {
+  const { shape, crops, cropSide, peakRate } = recipe.scanner;
+  const plan = {
+    shape,
+    crops: effort * crops,
+    cropSide,
+    firstScale: scaleFor(recipe.heights.learned, recipe),
+    firstLevelReach: 1,
+    recipe: { ...SCANNER_RECIPE, peakRate },
+    checkpoint: checkpointIn(fileOf('scanner')),
+  };
+  return new ScannerTrainer(sets, plan, SETTINGS).run();
 }
 
-export function fitRefiner(data, stage, effort, fileOf) {
-  const { refiner, heights } = data.recipe;
-  const scales = { first: scaleFor(heights.mined, data.recipe), last: Number.POSITIVE_INFINITY, step: OCTAVE };
+export function fitRefiner({ recipe, sets }, stage, effort, fileOf) {
+  const { refiner, heights } = recipe;
+  const scales = { first: scaleFor(heights.mined, recipe), last: Number.POSITIVE_INFINITY, step: OCTAVE };
   const search = { stage, scales, thinning: SCANNER_CANDIDATES.thinning };
-  const { shape, samples, weightOf } = refiner;
-  const plan = { ...REFINER, shape, samples: effort * samples, checkpoint: checkpointIn(fileOf('refiner')) };
-  return new RefinerTrainer(data.workingSets(weightOf), plan, search, CANDIDATES, SETTINGS).run();
+  const { shape, samples, batchSize, mining } = refiner;
+  const plan = {
+    shape,
+    samples: effort * samples,
+    rounds: REFINER_ROUNDS,
+    recipe: { ...REFINER_RECIPE, batchSize },
+    mining,
+    checkpoint: checkpointIn(fileOf('refiner')),
+  };
+  return new RefinerTrainer(sets, plan, search, CANDIDATES, SETTINGS).run();
 }

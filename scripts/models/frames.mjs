@@ -4,31 +4,20 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { internal } from '../internal.mjs';
 import { throughCamera } from './camera.mjs';
-import { View } from './views.mjs';
+import { foregroundOf } from './foreground.mjs';
+import { MOST_ZOOM, samplersOf } from './samplers.mjs';
+import { logBetween, middleOf, pixelsOf, sceneryView, View } from './views.mjs';
 
 const { clipBox } = internal('boxes/overlap');
 const { Random } = internal('core/random');
-const { WeightedSampler } = internal('train/photos/weighted-sampler');
 
 const SIZE = { width: 480, height: 352 };
 const GRID = { columns: 3, rows: 2 };
 /** Of a cell of the grid. A `scenery` is any part of a photo, so that a pasted edge does not give an object away. */
 const CHANCES = { pasted: 0.75, scenery: 0.2 };
-const MOST_ZOOM = 1.25;
-
-const logBetween = (random, [low, high]) => low * (high / low) ** random.between(0, 1);
-const middleOf = ({ x, y, width, height }) => ({ x: x + width / 2, y: y + height / 2 });
-
-/** A part of a photo that covers `area`. */
-function sceneryView(photo, area, random) {
-  const zoom =
-    Math.max((area.width + 4) / photo.width, (area.height + 4) / photo.height) * logBetween(random, [1, 1.6]);
-  const along = (side) => {
-    const margin = (area[side] / 2 + 2) / zoom;
-    return random.between(margin, photo[side] - margin);
-  };
-  return new View(photo, { from: { x: along('width'), y: along('height') }, to: middleOf(area), zoom });
-}
+/** With more of it behind something, or of its top fifth, an object is ignored. */
+const MOST_HIDDEN = 0.55;
+const AT_ONCE = 4;
 
 function objectView({ photo, box }, area, style, random) {
   const zoom = Math.min(logBetween(random, style.heights) / box.height, (0.9 * area.width) / box.width, MOST_ZOOM);
@@ -48,10 +37,10 @@ function objectView({ photo, box }, area, style, random) {
 
 /** The part of a box that its layer still shows. It is to be found if enough is left. */
 function whatIsLeft(box, { layers }, layer, style) {
-  const part = clipBox(box, { x: 0, y: 0, ...SIZE });
+  const part = pixelsOf(box, SIZE);
   let [left, top, right, bottom, shown] = [SIZE.width, SIZE.height, 0, 0, 0];
-  for (let y = Math.round(part.y); y < Math.round(part.y + part.height); y++) {
-    for (let x = Math.round(part.x); x < Math.round(part.x + part.width); x++) {
+  for (let y = part.top; y < part.bottom; y++) {
+    for (let x = part.left; x < part.right; x++) {
       if (layers[y * SIZE.width + x] !== layer) continue;
       left = Math.min(left, x);
       top = Math.min(top, y);
@@ -68,6 +57,48 @@ function whatIsLeft(box, { layers }, layer, style) {
   return { ...rest, difficult: !isEnough };
 }
 
+function shareHidden(box, { layers }, fromLayer) {
+  const { left, top, right, bottom } = pixelsOf(box, SIZE);
+  let hidden = 0;
+  for (let y = top; y < bottom; y++)
+    for (let x = left; x < right; x++) hidden += layers[y * SIZE.width + x] >= fromLayer;
+  return hidden / (box.width * box.height);
+}
+
+/** What is partly hidden keeps its whole box, as a tracker needs it. */
+async function withForeground(frame, objects, firstLayer, pastes) {
+  const all = objects.map((object) => [object, firstLayer]);
+  for (const [at, { view, area, opacityAt, object }] of pastes.entries()) {
+    await view.paint(frame, area, firstLayer + at, opacityAt);
+    const part = object && clipBox(object, { x: 0, y: 0, ...SIZE });
+    const shown = part?.width > 0 && part.height > 0 ? (part.width * part.height) / (object.width * object.height) : 0;
+    if (shown > 0) all.push([{ ...object, ...part, difficult: shown < 0.6 }, firstLayer + at + 1]);
+  }
+  return all.map(([box, fromLayer]) => {
+    const hidden = Math.max(
+      ...[box, { ...box, height: box.height / 5 }].map((of) => shareHidden(of, frame, fromLayer)),
+    );
+    return { ...box, difficult: box.difficult || hidden > MOST_HIDDEN };
+  });
+}
+
+const blankFrame = ({ width, height }) => ({
+  width,
+  height,
+  data: new Uint8ClampedArray(3 * width * height),
+  layers: new Uint8Array(width * height),
+});
+
+/** Most photos have someone who fills them. Without these, a network would expect that of any picture. */
+async function makeEmptyFrame(samplers, random) {
+  const { photo, part } = samplers.empty.draw(random);
+  const scale = Math.min(SIZE.height / Math.max(part.width, part.height), 0.8);
+  const area = { x: 0, y: 0, width: Math.round(scale * part.width), height: Math.round(scale * part.height) };
+  const frame = blankFrame(area);
+  await sceneryView(photo, area, random, part).paint(frame, area, 0);
+  return { frame, objects: [] };
+}
+
 function* cellsOf(random) {
   const cuts = (length, count) =>
     Array.from({ length: count + 1 }, (_, at) =>
@@ -82,8 +113,11 @@ function* cellsOf(random) {
 }
 
 async function makeFrame(samplers, style, random) {
+  if (style.empty && random.chance(style.empty)) return makeEmptyFrame(samplers, random);
   const whole = { x: 0, y: 0, ...SIZE };
-  const pastes = [[sceneryView(samplers.scenes.draw(random), whole, random), whole]];
+  // Someone large behind the collage would teach that a group of small people is one person.
+  const { photo, part } = style.empty ? samplers.empty.draw(random) : { photo: samplers.scenes.draw(random) };
+  const pastes = [[sceneryView(photo, whole, random, part), whole]];
   for (const area of cellsOf(random)) {
     if (!random.chance(CHANCES.pasted)) continue;
     const view = random.chance(CHANCES.scenery)
@@ -91,8 +125,7 @@ async function makeFrame(samplers, style, random) {
       : objectView(samplers.objects.draw(random), area, style, random);
     pastes.push([view, area]);
   }
-  const pixels = SIZE.width * SIZE.height;
-  const frame = { ...SIZE, data: new Uint8ClampedArray(3 * pixels), layers: new Uint8Array(pixels) };
+  const frame = blankFrame(SIZE);
   for (const [layer, [view, area]] of pastes.entries()) await view.paint(frame, area, layer);
   const objects = pastes.flatMap(([view], layer) =>
     view.photo.objects.flatMap((object) => {
@@ -100,32 +133,35 @@ async function makeFrame(samplers, style, random) {
       return rest ? { ...object, ...rest, difficult: object.difficult || rest.difficult } : [];
     }),
   );
-  return { file: await throughCamera(frame, random), objects };
+  if (!style.hidden) return { frame, objects };
+  const standing = objects.filter(({ difficult, width, height }) => !difficult && height > Math.max(1.5 * width, 40));
+  const foreground = [...foregroundOf(standing, SIZE, samplers, style, random)];
+  return { frame, objects: await withForeground(frame, objects, pastes.length, foreground) };
 }
 
 /**
  * So many frames of these photos, as files in `folder`. Those that are there already are kept.
- * @param style The `heights` of the objects, the chances that one is seen `fromAbove` or `cutOff`, the usual `turn` in
- *   radians, the `leastShown` share of one that is learned, and how often to use each object and each photo as a scene.
+ * @param style The `heights` of the objects; the chances that one is seen `fromAbove`, `cutOff` or partly `hidden`, and
+ *   that a frame is `empty`; the usual `turn` in radians; the `leastShown` share of an object that is learned; and how
+ *   often to use each object and each photo as a scene.
  */
 export async function cameraFrames(photos, count, style, folder) {
-  const samplers = { scenes: new WeightedSampler(), objects: new WeightedSampler() };
-  for (const photo of photos) {
-    samplers.scenes.add(photo, style.sceneWeight(photo));
-    const boxes = photo.objects.filter((box) => !box.difficult && box.height * MOST_ZOOM >= style.heights[0]);
-    // A view of one brings its neighbours along.
-    for (const box of boxes) samplers.objects.add({ photo, box }, style.objectWeight(box, photo) / boxes.length ** 0.7);
-  }
+  const samplers = samplersOf(photos, style);
   mkdirSync(folder, { recursive: true });
-  const frames = [];
-  for (let index = 0; index < count; index++) {
+  const frameAt = async (index) => {
     const [image, labels] = ['jpg', 'json'].map((ending) => join(folder, `${index}.${ending}`));
     if (!existsSync(labels)) {
-      const { file, objects } = await makeFrame(samplers, style, new Random(index));
-      writeFileSync(image, file);
-      writeFileSync(labels, JSON.stringify(objects));
+      const random = new Random(index);
+      const { frame, objects } = await makeFrame(samplers, style, random);
+      writeFileSync(image, await throughCamera(frame, random));
+      writeFileSync(labels, JSON.stringify({ width: frame.width, height: frame.height, objects }));
     }
-    frames.push({ image, source: 'frames', ...SIZE, objects: JSON.parse(readFileSync(labels, 'utf8')) });
+    return { image, source: 'frames', ...JSON.parse(readFileSync(labels, 'utf8')) };
+  };
+  const frames = [];
+  while (frames.length < count) {
+    const length = Math.min(AT_ONCE, count - frames.length);
+    frames.push(...(await Promise.all(Array.from({ length }, (_, at) => frameAt(frames.length + at)))));
   }
   return frames;
 }

@@ -23,8 +23,7 @@ const oneIn = (count, photos) => photos.filter((_, index) => index % count === 0
 export const SOURCES = {
   inria: { list: (folder) => labelled(folder, 'annotations'), heldBack: 8, inTiles: true },
   stanford: { list: unlabelled, heldBack: 24 },
-  // Mostly acrobatics, which cameras seldom see.
-  leeds: { list: (folder) => oneIn(4, unlabelled(folder)) },
+  leeds: { list: unlabelled },
   'open-images': { list: labelled, heldBack: 10 },
   capston: { list: async (folder) => oneCopyEach(await inSplits(folder, ['test', 'valid', 'train'])), heldBack: 10 },
   // Frames of a few videos.

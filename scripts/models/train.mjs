@@ -11,7 +11,7 @@ import { prepareData, sourcesOf } from './data.mjs';
 import { fitRefiner, fitScanner, SETTINGS } from './fit.mjs';
 import { RECIPES } from './recipes.mjs';
 import { SOURCES } from './sources.mjs';
-import { TrainingData } from './training-data.mjs';
+import { workingSetsOf } from './training-data.mjs';
 
 const { groupBy } = internal('core/group-by');
 const { scorePhotos } = internal('eval/score');
@@ -60,7 +60,7 @@ async function train({ name, effort, output, ...given }) {
   const { training, heldBack } = await prepareData(recipe, { ...given, work });
   const objects = training.flatMap((photo) => photo.objects).filter(({ difficult }) => !difficult).length;
   console.log(`${training.length} photos and frames with ${objects} objects; ${heldBack.length} are held back`);
-  const data = new TrainingData(training, recipe, SETTINGS);
+  const data = { recipe, sets: workingSetsOf(training, recipe, SETTINGS) };
   const checkpoint = (network) => join(work, `${network}-${effort}.checkpoint`);
   const firstStage = await fitScanner(data, effort, checkpoint);
   const refiner = await fitRefiner(data, firstStage, effort, checkpoint);

@@ -8,7 +8,7 @@ const { Truth, visiblePart } = internal('train/photos/truth');
 const { WorkingSets } = internal('train/photos/working-sets');
 
 /** All photos fit, so that none is decoded twice. */
-const MEMORY = 12 * 2 ** 30;
+const MEMORY = 16 * 2 ** 30;
 
 /** An object of which the teacher is less than `certain` deserves less, so that a half-hidden one ranks below a clear one. */
 class SoftTruth extends Truth {
@@ -29,27 +29,19 @@ class SoftTruth extends Truth {
 
 export const scaleFor = (height, { scanner }) => height / scanner.shape.objectSize.height;
 
-export class TrainingData {
-  #truths = new Map();
-
-  /** Objects that are too small for the finest level that is learned are ignored. */
-  constructor(photos, recipe, settings) {
-    Object.assign(this, { recipe, settings, store: new PhotoStore(settings, MEMORY) });
-    const least = 0.8 * LEVEL_EXTENTS.least * scaleFor(recipe.heights.learned, recipe);
-    for (const { image, source: set, width, height, objects: all } of photos) {
-      const objects = all.map((box) => ({ ...box, difficult: box.difficult || extentOf(box) < least }));
-      const photo = { source: { name: image, image, objects }, set, width, height, objects };
-      this.#truths.set(photo, new SoftTruth(photo, recipe));
-    }
+/** Objects that are too small for the finest level that is learned are ignored. */
+export function workingSetsOf(photos, recipe, settings) {
+  const { weights, weightOf = () => 1 } = recipe;
+  const least = 0.8 * LEVEL_EXTENTS.least * scaleFor(recipe.heights.learned, recipe);
+  const truths = new Map();
+  for (const { image, source, width, height, objects: all } of photos) {
+    const objects = all.map((box) => ({ ...box, difficult: box.difficult || extentOf(box) < least }));
+    const photo = { source: { name: image, image, objects }, width, height, objects };
+    const truth = new SoftTruth(photo, recipe);
+    const mean = truth.objects.reduce((sum, box) => sum + weightOf(box), 0) / truth.objects.length || 1;
+    // A crop of one object in a crowd shows others too.
+    photo.weight = (weights[source] * mean) / Math.sqrt(truth.objects.length || 1);
+    truths.set(photo, truth);
   }
-
-  /** @param weightOf How much an object counts, beside its source's weight. */
-  workingSets(weightOf = () => 1) {
-    for (const [photo, { objects }] of this.#truths) {
-      const mean = objects.reduce((sum, box) => sum + weightOf(box), 0) / objects.length || 1;
-      // A crop of one object in a crowd shows others too.
-      photo.weight = (this.recipe.weights[photo.set] * mean) / Math.sqrt(objects.length || 1);
-    }
-    return new WorkingSets(this.store, this.#truths, [], this.settings);
-  }
+  return new WorkingSets(new PhotoStore(settings, MEMORY), truths, [], settings);
 }

@@ -6,7 +6,7 @@ import { crop, cvtColor, Detector, readImage, resize } from 'simdhog';
 import { describe, expect, test } from 'vitest';
 import { unmatched } from '../support/boxes.mjs';
 import { jsonLines, runCli, scratchFolder } from '../support/cli.mjs';
-import { photo } from '../support/frames.mjs';
+import { frameOf, photo, tiled } from '../support/frames.mjs';
 import { onEachTarget } from '../support/targets.mjs';
 
 const FOOTBALLER = fileURLToPath(new URL('../fixtures/footballer.jpg', import.meta.url));
@@ -15,9 +15,10 @@ const footballer = await readImage(FOOTBALLER);
 const FACE = { x: 227, y: 94, width: 29, height: 38 };
 
 const scaled = (box, factor) => Object.fromEntries(Object.entries(box).map(([key, value]) => [key, value * factor]));
+const darkened = (image) => ({ ...image, data: image.data.map((level, at) => 0.3 * level + ((at * 7919) % 7)) });
 
 describe.each([
-  ['pedestrians', 'person', 96, photo],
+  ['pedestrians', 'person', 64, photo],
   ['faces', 'face', 32, footballer],
 ])('%s', (name, label, minHeight, image) => {
   const detector = Detector[name]();
@@ -45,6 +46,37 @@ describe.each([
     expect(found('copy.json')).toEqual(detector.detect(footballer));
     writeFileSync(join(cwd, name), new Detector(detector, { threshold: 1 }).serialize());
     expect(found(name)).toEqual([]);
+  });
+});
+
+describe('pedestrians', () => {
+  const detector = Detector.pedestrians();
+  const people = Detector.people().detect(photo, { minHeight: 60, threshold: 1 });
+
+  test.each([
+    ['colour', photo],
+    ['gray', cvtColor(photo, 'gray')],
+    ['the dark', darkened(photo)],
+  ])("finds the six people that OpenCV's detector is sure of, in %s", (_, image) => {
+    const found = detector.detect(image);
+    expect([people.length, found.length, unmatched(people, found, 0.4)]).toEqual([6, 6, []]);
+  });
+
+  test('finds them at 640x480 by default', () => expect(detector.detect(frameOf(640, 480))).toHaveLength(6));
+
+  test('finds a person who is cut off at the waist', () => {
+    const [best] = detector.detect(crop(footballer, [0, 0, footballer.width, 200]));
+    expect([best.x < FACE.x, best.y < FACE.y, best.y + best.height > 190]).toEqual([true, true, true]);
+  });
+
+  test.each([{ stride: 4 }, { stride: 16 }, { scale: 1.3 }, { candidates: 64 }, { search: 'fast' }, { minHeight: 40 }])(
+    'finds them with %j',
+    (options) => expect(unmatched(people, detector.detect(photo, options), 0.4)).toEqual([]),
+  );
+
+  test('finds a dense crowd of 64 whole', () => {
+    const tile = resize(crop(photo, [175, 148, 43, 92]), [60, 130]);
+    expect(detector.detect(tiled(tile, 16, 4))).toHaveLength(64);
   });
 });
 

@@ -115,6 +115,12 @@ describe('the HTTP service', async () => {
     expect(found[0].label).toBe('person');
   });
 
+  test('knows the face model by its name', async () => {
+    const footballer = readFileSync(new URL('../fixtures/footballer.jpg', import.meta.url));
+    const { detections } = await (await startService({ MODEL: 'faces' })).post(footballer);
+    expect(detections.map(({ label }) => label)).toEqual(['face']);
+  });
+
   signalTest('SIGTERM lets a running request finish', async () => {
     const service = await startService();
     const answer = service.post(slowPng);

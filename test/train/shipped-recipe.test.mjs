@@ -35,28 +35,34 @@ test('labels only the photos that an interrupted run had not finished', async ()
   expect([detect.mock.calls.length, first[1].taught]).toEqual([3, [at(5, 0.8)]]);
 });
 
-test("a frame's boxes stay on their objects, from whatever view", async () => {
+/** Frames of one photo: a bright, upright ellipse on black. */
+async function framesOfEllipse(count, style) {
   const folder = scratchFolder();
-  const [width, height] = [240, 240];
-  const isObject = (index) => ((index % width) - 119.5) ** 2 / 30 ** 2 + (index / width - 120) ** 2 / 70 ** 2 < 1;
+  const [width, height] = [300, 240];
+  const isObject = (index) => ((index % width) - 149.5) ** 2 / 30 ** 2 + (index / width - 120) ** 2 / 70 ** 2 < 1;
   const image = join(folder, 'ellipse.png');
-  await writeImage(image, {
-    width,
-    height,
-    data: Uint8Array.from({ length: width * height }, (_, index) => 255 * isObject(index)),
-  });
-  const photo = { image, width, height, objects: [{ x: 90, y: 50, width: 60, height: 140, difficult: false }] };
-  const frames = await cameraFrames(
-    [photo],
-    8,
-    { ...RECIPES.pedestrians.frames, fromAbove: 0.7 },
-    join(folder, 'frames'),
-  );
+  const data = Uint8Array.from({ length: width * height }, (_, index) => 255 * isObject(index));
+  await writeImage(image, { width, height, data });
+  const photo = { image, width, height, objects: [{ x: 120, y: 50, width: 60, height: 140, difficult: false }] };
+  return cameraFrames([photo], count, { ...RECIPES.pedestrians.frames, ...style }, join(folder, 'frames'));
+}
+
+async function levelsOf({ image, width, height }) {
+  const { data, channels } = await readImage(image);
+  const levels = Array.from({ length: width * height }, (_, index) => data[channels * index]);
+  const [darkest, brightest] = [Math.min, Math.max].map((pick) => levels.reduce((a, b) => pick(a, b)));
+  return { levels, darkest, brightest };
+}
+
+test.each([
+  ['from whatever view', { fromAbove: 0.7, hidden: 0 }, 0.35],
+  ['with others in front', { fromAbove: 0, cutOff: 0, hidden: 1 }, 0.2],
+])("a frame's boxes stay on their objects, %s", async (_, style, leastFilled) => {
+  const frames = await framesOfEllipse(8, { empty: 0, ...style });
   for (const frame of frames) {
-    const { data, channels } = await readImage(frame.image);
-    const levels = Array.from({ length: frame.width * frame.height }, (_, index) => data[channels * index]);
-    const [darkest, brightest] = [Math.min, Math.max].map((pick) => levels.reduce((a, b) => pick(a, b)));
-    const bright = [...levels.keys()].filter((index) => levels[index] > (darkest + brightest) / 2);
+    const { levels, darkest, brightest } = await levelsOf(frame);
+    // An infrared lamp leaves the corners at less than half.
+    const bright = [...levels.keys()].filter((index) => levels[index] > darkest + (brightest - darkest) / 3);
     const countIn = (boxes) =>
       bright.filter((index) => {
         const [x, y] = [index % frame.width, Math.floor(index / frame.width)];
@@ -64,9 +70,16 @@ test("a frame's boxes stay on their objects, from whatever view", async () => {
       }).length;
     expect(countIn(frame.objects) / bright.length).toBeGreaterThan(0.9);
     for (const box of frame.objects.filter(({ difficult }) => !difficult))
-      expect(countIn([box]) / (box.width * box.height)).toBeGreaterThan(0.35);
+      expect(countIn([box]) / (box.width * box.height)).toBeGreaterThan(leastFilled);
   }
   expect(frames.flatMap(({ objects }) => objects).length).toBeGreaterThan(20);
+});
+
+test('an empty frame shows no part of an object', async () => {
+  for (const frame of await framesOfEllipse(8, { empty: 1 })) {
+    const { darkest, brightest } = await levelsOf(frame);
+    expect([frame.objects, brightest - darkest < 70]).toEqual([[], true]);
+  }
 });
 
 test("Platt's scaling finds the line that the outcomes follow", () => {

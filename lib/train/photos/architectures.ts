@@ -16,11 +16,17 @@ const SAME_SIZE = { kernel: square(3), stride: 1, padding: 1 };
 /** The extents of the objects that a scanner finds on a level: an octave, and some overlap with the next. */
 export const LEVEL_EXTENTS = { least: 22, most: 55 };
 
-/** Each place sees 130 pixels across, and costs 50,000 multiply-adds. */
-export function scannerShape(objectSize: Size, classes: number): ScannerShape<FittedLayer> {
-  const [fine, coarse] = [32, 64];
+/** With these channels a place costs 50,000 multiply-adds. More pay only in a long training. */
+const SCANNER_CHANNELS = { first: 32, fine: 32, coarse: 64 };
+
+/** Each place sees 130 pixels across. */
+export function scannerShape(
+  objectSize: Size,
+  classes: number,
+  { first, fine, coarse } = SCANNER_CHANNELS,
+): ScannerShape<FittedLayer> {
   const layers = [
-    { kernel: square(4), stride: 2, outputs: fine },
+    { kernel: square(4), stride: 2, outputs: first },
     { ...SAME_SIZE, outputs: fine },
     { ...SAME_SIZE, stride: 2, outputs: coarse },
     { ...SAME_SIZE, outputs: coarse },

@@ -17,12 +17,17 @@ import { WeightedSampler } from './weighted-sampler';
 
 /** Training looks further down the first stage's list than detection does, to meet more kinds of background. */
 const CANDIDATE_FACTOR = 2;
-/** Of a working set. It bounds memory. */
-const MOST_CANDIDATES = 400_000;
 /** How often a box comes up although the network gets it right, where a wholly wrong answer adds 1. */
 const BASE_WEIGHTS = { background: 0.03, object: 0.1 };
-/** Background that scores more may be an object that nobody labelled. */
-const SUSPECT_SCORE = 0.5;
+
+export interface MiningLimits {
+  /** Of a working set. It bounds memory. */
+  mostCandidates: number;
+  /** Background that scores more may be an object that nobody labelled. */
+  suspectScore: number;
+}
+
+export const MINING_LIMITS: MiningLimits = { mostCandidates: 400_000, suspectScore: 0.5 };
 
 const refineBoxes = nativeFunction<{ photo: PhotoHandle; refiner: RefinerHandle; boxes: Float64Array }, LabelledBoxes>(
   'refineBoxes',
@@ -36,12 +41,12 @@ export async function proposeAll(
   photos: readonly HeldPhoto[],
   firstStage: FirstStageSearch,
   rule: CandidateRule,
-  affordable: number,
+  { affordable, mostCandidates }: MiningLimits & { affordable: number },
   { signal, onProgress }: PhotoSettings,
 ): Promise<Float64Array[]> {
   const counts = photos.map((photo) => countCandidates(rule, pyramidOf(photo, firstStage).levels));
   const total = counts.reduce((sum, count) => sum + count);
-  const factor = Math.min(CANDIDATE_FACTOR, Math.max(affordable / total, 1), MOST_CANDIDATES / total);
+  const factor = Math.min(CANDIDATE_FACTOR, Math.max(affordable / total, 1), mostCandidates / total);
   const search = (photo: HeldPhoto, stopped: AbortSignal): Promise<Detection[]> =>
     propose(photo, firstStage, { best: Math.ceil(factor * counts[photo.index]), threshold: rule.threshold }, stopped);
   const candidates: Float64Array[] = [];
@@ -71,11 +76,11 @@ async function refineTwice(
   ];
 }
 
-function weightOf(box: Rect, truth: Truth, answer?: { score: number; label: number }): number {
+function weightOf(box: Rect, truth: Truth, suspectScore: number, answer?: { score: number; label: number }): number {
   const target = truth.targetOf(box);
   if (!target) return 0;
   const base = target === BACKGROUND ? BASE_WEIGHTS.background : BASE_WEIGHTS.object;
-  if (!answer || (target === BACKGROUND && answer.score > SUSPECT_SCORE && !truth.isPart(box))) return base;
+  if (!answer || (target === BACKGROUND && answer.score > suspectScore && !truth.isPart(box))) return base;
   const { score, label } = answer;
   return base + (label === target.label ? Math.abs(score - target.score) : Math.max(score, target.score));
 }
@@ -85,6 +90,7 @@ export async function weighCandidates(
   photos: readonly HeldPhoto[],
   candidates: readonly Float64Array[],
   refiner: Refiner | undefined,
+  { suspectScore }: MiningLimits,
   signal: AbortSignal | undefined,
 ): Promise<WeightedSampler<PhotoBox<Rect>>> {
   const refine = async (photo: HeldPhoto, stopped: AbortSignal): Promise<Pass[]> =>
@@ -99,7 +105,7 @@ export async function weighCandidates(
           label: refined.labels[at],
         }));
       for (const [at, box] of rectsOf(boxes).entries()) {
-        const weight = weightOf(box, photo.truth, answers?.[at]);
+        const weight = weightOf(box, photo.truth, suspectScore, answers?.[at]);
         if (weight > 0) sampler.add({ photo, box }, photo.weight * weight);
       }
     }

@@ -10,7 +10,7 @@ import type { FittedLayer } from './architectures';
 import { anywhere, augmentation, jittered } from './draw';
 import { type Checkpoint, Fitter, type Learn, type Recipe } from './fitter';
 import type { FirstStageSearch, HeldPhoto } from './held-photos';
-import { proposeAll, weighCandidates } from './mining';
+import { MINING_LIMITS, type MiningLimits, proposeAll, weighCandidates } from './mining';
 import { objectSampler, objectsOf, type PhotoBox } from './object-sampler';
 import type { PhotoSettings } from './options';
 import { BACKGROUND, SampleList } from './sample-list';
@@ -24,6 +24,7 @@ export interface RefinerPlan {
   /** Between rounds the network looks at all candidates. */
   rounds: number;
   recipe: Recipe;
+  mining?: MiningLimits;
   checkpoint?: Checkpoint;
 }
 
@@ -52,15 +53,17 @@ export class RefinerTrainer {
   readonly #random: Random;
   /** The working set of each. */
   readonly #rounds: number[];
+  readonly #mining: MiningLimits;
 
   constructor(
     private readonly sets: WorkingSets,
-    { shape, samples, rounds, recipe, checkpoint }: RefinerPlan,
+    { shape, samples, rounds, recipe, mining = MINING_LIMITS, checkpoint }: RefinerPlan,
     private readonly firstStage: FirstStageSearch,
     private readonly rule: CandidateRule,
     private readonly settings: PhotoSettings,
   ) {
     this.#rounds = sets.rounds(Math.max(Math.round(rounds * Math.sqrt(settings.effort)), 2));
+    this.#mining = mining;
     const step = this.#rounds.length * recipe.batchSize;
     this.samples = step * Math.ceil(samples / step);
     this.#fitter = new Fitter(shape, learnPatches, recipe, this.samples, settings, checkpoint);
@@ -71,15 +74,14 @@ export class RefinerTrainer {
   async run(): Promise<Refiner> {
     const kept = new Map<number, Float64Array[]>();
     let room = MOST_KEPT_BYTES;
-    const affordable = this.samples / SAMPLES_PER_CANDIDATE;
+    const limits = { ...this.#mining, affordable: this.samples / SAMPLES_PER_CANDIDATE };
     for (const [round, set] of this.#fitter.roundsLeft(this.#rounds)) {
       const photos = await this.sets.hold(set);
-      const proposed =
-        kept.get(set) ?? (await proposeAll(photos, this.firstStage, this.rule, affordable, this.settings));
+      const proposed = kept.get(set) ?? (await proposeAll(photos, this.firstStage, this.rule, limits, this.settings));
       if (!kept.has(set)) room -= proposed.reduce((sum, boxes) => sum + boxes.byteLength, 0);
       if (room >= 0) kept.set(set, proposed);
       const refiner = round > 0 ? new Refiner(this.#fitter.quantised()) : undefined;
-      const candidates = await weighCandidates(photos, proposed, refiner, this.settings.signal);
+      const candidates = await weighCandidates(photos, proposed, refiner, limits, this.settings.signal);
       const sources = { photos, objects: objectSampler(objectsOf(photos)), candidates };
       await this.#fitter.run({
         photos: photos.map(({ handle }) => handle),

@@ -50,6 +50,8 @@ export interface ScannerPlan {
   crops: number;
   /** In place of FIRST_LEVEL_REACH. With 1, what is too small for `minHeight` is not found. */
   firstLevelReach?: number;
+  /** In place of CROP_SIDE. */
+  cropSide?: number;
   /** Where it departs from the usual. */
   recipe?: Partial<Recipe>;
   checkpoint?: Checkpoint;
@@ -125,7 +127,7 @@ export class ScannerTrainer {
     const scale = this.#drawScale(photo, object);
     const stretch = Math.exp(STRETCH * random.bell());
     const along = (start: 'x' | 'y', side: keyof Size, pixels: number) => {
-      const places = Math.min(CROP_SIDE, Math.ceil(photo[side] / pixels));
+      const places = Math.min(this.plan.cropSide ?? CROP_SIDE, Math.ceil(photo[side] / pixels));
       const length = places * pixels;
       const room = photo[side] - length;
       // The object may stick out by a sixth.
