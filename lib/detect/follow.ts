@@ -18,6 +18,8 @@ export type Follow = (image: Pixels, places: readonly Rect[]) => Operation<Detec
 const MARGIN = 0.75;
 /** A part that begins on this grid has the whole image's octaves. */
 const GRID = 16;
+/** Two known objects may overlap by more than a search allows, as when they pass each other. */
+const LEAST_OVERLAP = 0.7;
 
 /** The part of `bounds` that the refiner can come to read. Its octaves cost more than the patches of a large frame. */
 function surroundings(places: readonly Rect[], bounds: Rect): Rect | undefined {
@@ -42,7 +44,8 @@ export function planFollow(parts: DetectorParts, given: GivenOptions): Follow | 
   const isWanted = heightTest(model, minHeight, settings);
   // The places are guesses: how many agree says nothing, and each that may be an object deserves a second pass.
   const scoring = { ...model.scoring, usualVotes: 0, candidatesPerSecondPass: 1, candidateBoxShare: 0 };
-  const rule = { scoring, overlap: settings.overlap, contained: settings.contained, leastScore: settings.threshold };
+  const overlap = Math.max(settings.overlap, LEAST_OVERLAP);
+  const rule = { scoring, overlap, contained: settings.contained, leastScore: settings.threshold };
   return (whole, places) => {
     const part = surroundings(places, region ? partInside(region, whole) : boundsOf(whole));
     if (!part) return undefined;

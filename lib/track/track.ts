@@ -27,10 +27,10 @@ export class Sighting {
 }
 
 // A pairing's gain is in log-odds. These were tuned together, on people and vehicles, at 2 to 25 frames a second.
-const PERFECT_GAIN = 12;
+const PERFECT_GAIN = 13;
 const WEAK_BOX_COST = 3.5;
 const UNCONFIRMED_COST = 4;
-const COST_PER_SECOND_LOST = 1.8;
+const COST_PER_SECOND_LOST = 1.2;
 /** Colours this far apart speak neither for a pairing nor against it. */
 const NEUTRAL_COLOR_DISTANCE = 0.2;
 const GAIN_PER_COLOR_DISTANCE = 25;

@@ -52,6 +52,12 @@ function scoresOf({ parts, options }: SceneRules): { weak: number; strong: numbe
   return { weak: strong * WEAK_SHARE, strong, start: options.threshold === undefined && strong > 0 ? raised : strong };
 }
 
+/** A search may find what is far smaller than the caller asked for. In a photo that is a bonus, but it spoils a count. */
+function leastHeightOf({ parts, options }: SceneRules): number {
+  if (options.minHeight === undefined || !(parts.model instanceof TwoStageModel)) return 0;
+  return toSearchSettings(parts, options).minHeight / parts.model.firstStage.heightTolerance;
+}
+
 function placesOf({ filter: { box }, misses, last }: Track): Rect[] {
   if (misses === 0 && last.box.score >= SURE_SCORE) return [box];
   return [0, -SIDE_STEP, SIDE_STEP].map((step) => ({ ...box, x: box.x + step * box.width }));
@@ -73,6 +79,7 @@ export class Scene {
   /** That of the first frame. */
   firstSize: Size | undefined;
   readonly #scores: ReturnType<typeof scoresOf>;
+  readonly #leastHeight: number;
   readonly #tracks: TrackSet;
   #size: Size | undefined;
   #time: number | undefined;
@@ -82,6 +89,7 @@ export class Scene {
 
   constructor(private readonly rules: SceneRules) {
     this.#scores = scoresOf(rules);
+    this.#leastHeight = leastHeightOf(rules);
     this.#tracks = new TrackSet({ threshold: this.#scores.strong, memory: rules.memory });
     this.#plan(rules.options);
   }
@@ -147,8 +155,10 @@ export class Scene {
     this.#tracks.observe((await this.#follow?.(pixels, places)?.runAsync(signal)) ?? [], pixels, () => false);
   }
 
-  readonly #mayStart = (box: Detection): boolean =>
-    box.score >= this.#scores.start && !this.rules.isIgnored(this.inFirstPixels(box));
+  readonly #mayStart = (found: Detection): boolean => {
+    const box = this.inFirstPixels(found);
+    return box.score >= this.#scores.start && box.height >= this.#leastHeight && !this.rules.isIgnored(box);
+  };
 
   /** Those of the current frame. */
   objects(): Tracked[] {

@@ -3,12 +3,13 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import peer from 'node-moving-things-tracker';
 import { Tracker } from 'simdhog';
-import { watch } from 'simdhog/video';
+import { readVideo, watch } from 'simdhog/video';
 import { printTable } from '../harness.mjs';
 import { scoreTracks } from './metrics.mjs';
 import { readMotFile } from './mot-file.mjs';
 
 const LINES_X = [200, 300, 400, 500, 600];
+const STARTS = 10;
 const framesPerSecond = (name) => (name === 'pets' ? 10 : 25);
 
 /** Every change of side by a true box's middle. */
@@ -39,6 +40,27 @@ async function printWatch(video, truth) {
   }
   const counts = Object.fromEntries(LINES_X.map((x) => [x, trueCrossings(truth, x)]));
   printTable('pets', [...rows, { way: 'the truth', IDF1: '', MOTA: '', switches: '', ...describe(counts) }]);
+}
+
+async function* framesFrom(start, video) {
+  for await (const frame of readVideo(video)) if (frame.index >= start) yield frame;
+}
+
+/** One swap of two identities moves IDF1 by several hundredths, so one run says little. */
+async function printSpread(video, truth) {
+  const runs = [];
+  for (let start = 0; start < STARTS; start++) {
+    const tracks = [];
+    for await (const { objects } of watch(framesFrom(start, video), { minHeight: 60 })) tracks.push(objects);
+    runs.push(scoreTracks(truth.slice(start), tracks));
+  }
+  const rows = ['idf1', 'mota'].map((measure) => {
+    const values = runs.map((run) => run[measure]);
+    const figures = [values.reduce((sum, value) => sum + value) / STARTS, Math.min(...values), Math.max(...values)];
+    const [mean, least, most] = figures.map((figure) => figure.toFixed(3));
+    return { measure: measure.toUpperCase(), mean, least, most };
+  });
+  printTable(`pets, started at each of its first ${STARTS} frames`, rows);
 }
 
 function ourTracks(detections, rate, options) {
@@ -80,6 +102,8 @@ function printTrackers(sequences) {
 
 export async function accuracy({ video, sequences }) {
   if (!sequences) throw new Error('The accuracy needs --sequences FOLDER.');
-  await printWatch(video, readMotFile(join(sequences, 'pets', 'gt.txt')));
+  const truth = readMotFile(join(sequences, 'pets', 'gt.txt'));
+  await printWatch(video, truth);
+  await printSpread(video, truth);
   printTrackers(sequences);
 }
