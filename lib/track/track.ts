@@ -30,7 +30,7 @@ export class Sighting {
 const PERFECT_GAIN = 13;
 const WEAK_BOX_COST = 3.5;
 const UNCONFIRMED_COST = 4;
-const COST_PER_SECOND_LOST = 1.2;
+const COST_PER_SECOND_LOST = 1.8;
 /** Colours this far apart speak neither for a pairing nor against it. */
 const NEUTRAL_COLOR_DISTANCE = 0.2;
 const GAIN_PER_COLOR_DISTANCE = 25;

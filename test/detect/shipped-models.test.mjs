@@ -64,9 +64,13 @@ describe('pedestrians', () => {
 
   test('finds them at 640x480 by default', () => expect(detector.detect(frameOf(640, 480))).toHaveLength(6));
 
-  test('finds a person who is cut off at the waist', () => {
-    const [best] = detector.detect(crop(footballer, [0, 0, footballer.width, 200]));
-    expect([best.x < FACE.x, best.y < FACE.y, best.y + best.height > 190]).toEqual([true, true, true]);
+  test('finds each of them enlarged and cut off at the waist, as a doorbell would see them', () => {
+    const missed = people.filter(({ x, y, width, height }) => {
+      const part = crop(photo, [x - 8, y - 8, width + 16, 8 + Math.round(0.55 * height)]);
+      const found = detector.detect(resize(part, [3 * part.width, 3 * part.height]));
+      return unmatched([scaled({ x: 8, y: 8, width, height: part.height - 8 }, 3)], found, 0.4).length > 0;
+    });
+    expect(missed).toEqual([]);
   });
 
   test.each([{ stride: 4 }, { stride: 16 }, { scale: 1.3 }, { candidates: 64 }, { search: 'fast' }, { minHeight: 40 }])(
