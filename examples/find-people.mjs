@@ -11,7 +11,7 @@ const image = await readImage(photo);
 const detector = Detector.pedestrians();
 
 const start = performance.now();
-const people = await detector.detectAsync(image, { minHeight: 60 });
+const people = await detector.detectAsync(image);
 const elapsed = performance.now() - start;
 
 console.table(people.map((person) => ({ ...person, score: Number(person.score.toFixed(2)) })));

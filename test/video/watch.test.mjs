@@ -62,6 +62,22 @@ test('no track starts in an ignored polygon, but one may walk into it', async ()
   expect((await run(WALK, { ignore: [HALL] })).counts).toMatchObject(ONE_WALKER);
 });
 
+test('no track starts far below minHeight, although a search finds someone that small', async () => {
+  const full = frameWith(160);
+  const [{ height }] = Detector.pedestrians().detect(full);
+  const small = resize(
+    full,
+    [WIDTH, HEIGHT].map((side) => Math.round((side * 44) / height)),
+    { interpolation: 'area' },
+  );
+  expect(Detector.pedestrians().detect(small, { minHeight: 60, threshold: 0.8 })).toHaveLength(1);
+  const counts = async (minHeight) => (await run([small, small], { minHeight })).objects.map(({ length }) => length);
+  expect([await counts(60), await counts(50)]).toEqual([
+    [0, 0],
+    [1, 1],
+  ]);
+});
+
 test("lines and zones stay in the first frame's pixels", async () => {
   const frames = WALK.map((frame, index) => (index < 5 ? frame : resize(frame, [2 * WIDTH, 2 * HEIGHT])));
   const { events } = await run(frames);
