@@ -8,10 +8,12 @@ import { foregroundOf } from './foreground.mjs';
 import { MOST_ZOOM, samplersOf } from './samplers.mjs';
 import { logBetween, middleOf, pixelsOf, sceneryView, View } from './views.mjs';
 
-const { clipBox } = internal('boxes/overlap');
+const { boundsOf, clipBox, sharedArea } = internal('boxes/overlap');
 const { Random } = internal('core/random');
+const { mapInOrder } = internal('core/stream');
 
 const SIZE = { width: 480, height: 352 };
+const WHOLE = boundsOf(SIZE);
 const GRID = { columns: 3, rows: 2 };
 /** Of a cell of the grid. A `scenery` is any part of a photo, so that a pasted edge does not give an object away. */
 const CHANCES = { pasted: 0.75, scenery: 0.2 };
@@ -70,9 +72,8 @@ async function withForeground(frame, objects, firstLayer, pastes) {
   const all = objects.map((object) => [object, firstLayer]);
   for (const [at, { view, area, opacityAt, object }] of pastes.entries()) {
     await view.paint(frame, area, firstLayer + at, opacityAt);
-    const part = object && clipBox(object, { x: 0, y: 0, ...SIZE });
-    const shown = part?.width > 0 && part.height > 0 ? (part.width * part.height) / (object.width * object.height) : 0;
-    if (shown > 0) all.push([{ ...object, ...part, difficult: shown < 0.6 }, firstLayer + at + 1]);
+    const shown = object ? sharedArea(object, WHOLE) / (object.width * object.height) : 0;
+    if (shown > 0) all.push([{ ...object, ...clipBox(object, WHOLE), difficult: shown < 0.6 }, firstLayer + at + 1]);
   }
   return all.map(([box, fromLayer]) => {
     const hidden = Math.max(
@@ -114,10 +115,9 @@ function* cellsOf(random) {
 
 async function makeFrame(samplers, style, random) {
   if (style.empty && random.chance(style.empty)) return makeEmptyFrame(samplers, random);
-  const whole = { x: 0, y: 0, ...SIZE };
   // Someone large behind the collage would teach that a group of small people is one person.
   const { photo, part } = style.empty ? samplers.empty.draw(random) : { photo: samplers.scenes.draw(random) };
-  const pastes = [[sceneryView(photo, whole, random, part), whole]];
+  const pastes = [[sceneryView(photo, WHOLE, random, part), WHOLE]];
   for (const area of cellsOf(random)) {
     if (!random.chance(CHANCES.pasted)) continue;
     const view = random.chance(CHANCES.scenery)
@@ -159,9 +159,6 @@ export async function cameraFrames(photos, count, style, folder) {
     return { image, source: 'frames', ...JSON.parse(readFileSync(labels, 'utf8')) };
   };
   const frames = [];
-  while (frames.length < count) {
-    const length = Math.min(AT_ONCE, count - frames.length);
-    frames.push(...(await Promise.all(Array.from({ length }, (_, at) => frameAt(frames.length + at)))));
-  }
+  for await (const frame of mapInOrder(new Array(count).keys(), frameAt, () => AT_ONCE)) frames.push(frame);
   return frames;
 }

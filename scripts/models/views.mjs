@@ -2,6 +2,7 @@
 import { resize } from 'simdhog';
 import { internal } from '../internal.mjs';
 
+const { boundsOf } = internal('boxes/overlap');
 const { readShrunk } = internal('image/read');
 
 export const logBetween = (random, [low, high]) => low * (high / low) ** random.between(0, 1);
@@ -85,7 +86,7 @@ export class View {
 }
 
 /** Covers `area` with some of the photo's `part`. */
-export function sceneryView(photo, area, random, part = { x: 0, y: 0, width: photo.width, height: photo.height }) {
+export function sceneryView(photo, area, random, part = boundsOf(photo)) {
   const zoom = Math.max((area.width + 4) / part.width, (area.height + 4) / part.height) * logBetween(random, [1, 1.6]);
   const along = (start, side) => {
     const margin = (area[side] / 2 + 2) / zoom;

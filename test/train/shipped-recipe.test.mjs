@@ -55,14 +55,14 @@ async function levelsOf({ image, width, height }) {
 }
 
 test.each([
-  ['from whatever view', { fromAbove: 0.7, hidden: 0 }, 0.35],
-  ['with others in front', { fromAbove: 0, cutOff: 0, hidden: 1 }, 0.2],
-])("a frame's boxes stay on their objects, %s", async (_, style, leastFilled) => {
+  ['from whatever view', { fromAbove: 0.7, hidden: 0 }, 1 / 2, 0.35],
+  // In one of these frames an infrared lamp leaves a corner at less than half.
+  ['with others in front', { fromAbove: 0, cutOff: 0, hidden: 1 }, 1 / 3, 0.2],
+])("a frame's boxes stay on their objects, %s", async (_, style, litShare, leastFilled) => {
   const frames = await framesOfEllipse(8, { empty: 0, ...style });
   for (const frame of frames) {
     const { levels, darkest, brightest } = await levelsOf(frame);
-    // An infrared lamp leaves the corners at less than half.
-    const bright = [...levels.keys()].filter((index) => levels[index] > darkest + (brightest - darkest) / 3);
+    const bright = [...levels.keys()].filter((index) => levels[index] > darkest + litShare * (brightest - darkest));
     const countIn = (boxes) =>
       bright.filter((index) => {
         const [x, y] = [index % frame.width, Math.floor(index / frame.width)];
